@@ -1,0 +1,11 @@
+import { defineConfig } from "tsdown";
+
+export default defineConfig({
+  entry: { index: "src/index.ts", betafit: "src/cli/main.ts", worker: "src/workflows/worker.ts" },
+  format: "esm",
+  platform: "node",
+  fixedExtension: false,
+  // The @stdlib packages are hundreds of small CommonJS files: bundled, they load several times faster.
+  deps: { onlyBundle: false },
+  logLevel: "warn",
+});
