@@ -22,12 +22,12 @@ function checkPositive(name: string, value: number): void {
 
 /** (exp(rate·dt) - 1)/dt, which tends to `rate` as dt tends to 0. */
 function changePerTime(rate: number, dt: number): number {
-  return rate * dt === 0 ? rate : Math.expm1(rate * dt) / dt;
+  return Math.abs(rate * dt) < Number.EPSILON ? rate : Math.expm1(rate * dt) / dt;
 }
 
 /** The inverse of `changePerTime`. */
 function rateOfChange(change: number, dt: number): number {
-  return change * dt === 0 ? change : Math.log1p(change * dt) / dt;
+  return Math.abs(change * dt) < Number.EPSILON ? change : Math.log1p(change * dt) / dt;
 }
 
 /**
