@@ -1,0 +1,7 @@
+import type { FitResult } from "../../methods/result.ts";
+import type { MethodReport } from "../method-report.ts";
+
+// PLACEHOLDER
+export function trajectoryReport(_result: FitResult): MethodReport {
+  return {};
+}

@@ -1,0 +1,61 @@
+import { formatNumber } from "../../common/wording.ts";
+
+/** Control characters can drive a terminal and are not allowed in XML; direction overrides disguise text. */
+const UNPRINTABLE = /[^\P{Cc}\n]|[\p{Cs}\u202a-\u202e\u2066-\u2069\ufffe\uffff]/gu;
+
+/** Text that is safe to print: line breaks stay, tabs become spaces, other control characters are marked. */
+export function printable(text: string): string {
+  return text.replace(/\r\n/g, "\n").replace(/\t/g, " ").replace(UNPRINTABLE, "\ufffd");
+}
+
+/** For the text and the quoted attributes of HTML and SVG. */
+export function escapeMarkup(text: string): string {
+  return printable(text).replace(/[&<>"']/g, (character) => `&#${character.charCodeAt(0)};`);
+}
+
+/** Breaks text at spaces. A word longer than the width stays whole. */
+export function wrapText(text: string, width: number): string[] {
+  const lines: string[] = [];
+  for (const word of text.trim().split(/\s+/)) {
+    const last = lines.length - 1;
+    if (last >= 0 && lines[last].length + 1 + word.length <= width) lines[last] += ` ${word}`;
+    else lines.push(word);
+  }
+  return lines;
+}
+
+/** 0.95 is "95%". */
+export function formatPercent(share: number): string {
+  return `${Number((100 * share).toPrecision(6))}%`;
+}
+
+/** A log likelihood or an AIC, of which differences matter and not significant figures. */
+export function formatLogLik(value: number): string {
+  return Math.abs(value) < 1e10 ? value.toFixed(1) : formatNumber(value);
+}
+
+interface Bounds {
+  lower: number | null;
+  upper: number | null;
+}
+
+/** Three significant figures, or as many more as it takes to tell the bounds apart. */
+export function figuresFor({ lower, upper }: Bounds): number {
+  if (lower === null || upper === null || !(upper > lower)) return 3;
+  const size = Math.max(Math.abs(lower), Math.abs(upper));
+  return Math.min(7, Math.max(3, Math.floor(Math.log10(size)) - Math.floor(Math.log10(upper - lower)) + 1));
+}
+
+/** "1.1 to 1.3", "1.1 or more" or "1.3 or less"; null where there is no bound. */
+export function formatBounds({ lower, upper }: Bounds): string | null {
+  const figures = figuresFor({ lower, upper });
+  if (lower === null) return upper === null ? null : `${formatNumber(upper)} or less`;
+  if (upper === null) return `${formatNumber(lower)} or more`;
+  return `${formatNumber(lower, figures)} to ${formatNumber(upper, figures)}`;
+}
+
+/** "1.2 (1.1 to 1.3)". */
+export function formatInterval(interval: Bounds & { estimate: number }): string {
+  const bounds = formatBounds(interval);
+  return formatNumber(interval.estimate, figuresFor(interval)) + (bounds ? ` (${bounds})` : "");
+}
