@@ -1,0 +1,120 @@
+// The result in words, for the top of the summary and of the report.
+import { formatNumber } from "../../common/wording.ts";
+import { seasonsOf } from "../../data/clock.ts";
+import type { MethodName } from "../../methods/options.ts";
+import type { FitResult, Interval, TransmissionRow } from "../../methods/result.ts";
+import { mean } from "../../numerics/summaries.ts";
+import { type Axis, perUnit, seasonAxis, timeAxis } from "../toolkit/axes.ts";
+import { figuresFor, formatBounds, formatInterval, formatPercent } from "../toolkit/text.ts";
+
+const METHOD_IN_WORDS: Readonly<Record<MethodName, string>> = {
+  laplace: "state-space likelihood",
+  trajectory: "trajectory matching",
+  tsir: "time-series SIR regression",
+  gradient: "gradient matching",
+  profiling: "generalized profiling",
+  spectral: "spectral matching",
+  if2: "iterated filtering",
+  pmcmc: "particle MCMC",
+};
+
+export function cycleAxis({ provenance: { data, model }, timeUnit }: FitResult): Axis {
+  return seasonAxis(seasonsOf(data.clock, model.period), timeUnit);
+}
+
+/** True where the values differ by no more than rounding error. */
+export function isLevel(values: readonly number[]): boolean {
+  return values.every((value) => Math.abs(value - values[0]) <= 1e-9 * Math.abs(values[0]));
+}
+
+/** The items with the least and the greatest estimate. */
+function extremes<Item extends Interval>(items: readonly Item[]): [Item, Item] {
+  return [
+    items.reduce((least, item) => (item.estimate < least.estimate ? item : least)),
+    items.reduce((most, item) => (item.estimate > most.estimate ? item : most)),
+  ];
+}
+
+/** "1.2 per day (95% interval 1.1 to 1.3)". */
+function inFull(interval: Interval, unit: string, level: number): string {
+  const bounds = formatBounds(interval);
+  const value = `${formatNumber(interval.estimate, figuresFor(interval))} ${unit}`;
+  return bounds ? `${value} (${formatPercent(level)} interval ${bounds})` : value;
+}
+
+const betaOf = ({ beta, lower, upper, time }: TransmissionRow): Interval & { time: number } => ({
+  estimate: beta,
+  lower,
+  upper,
+  time,
+});
+
+function seasonalCourse(result: FitResult): string | null {
+  const rows = result.details.seasonalBeta ?? [];
+  if (isLevel(rows.map(({ estimate }) => estimate))) return null;
+  const { data, model } = result.provenance;
+  const calendar = seasonsOf(data.clock, model.period)?.calendar;
+  const axis = cycleAxis(result);
+  const [low, high] = extremes(rows).map(
+    ({ estimate, season }) => `${formatNumber(estimate)} ${calendar ? "in" : "at"} ${axis.describe(season)}`,
+  );
+  return `changes with the season, from a low of ${low} to a high of ${high}`;
+}
+
+function when({ provenance: { data } }: FitResult, time: number): string {
+  return `around ${timeAxis(data.clock).describe(time)}`;
+}
+
+function betaSentence(result: FitResult): string {
+  const { transmission, derived, level, parameters } = result;
+  if (transmission.length === 0) {
+    return "This fit has no transmission rate called beta: its estimates are the parameters below.";
+  }
+  const unit = perUnit(result.timeUnit);
+  const rows = transmission.map(betaOf);
+  const values = rows.map(({ estimate }) => estimate);
+  if (isLevel(values)) {
+    if (parameters.beta?.fixed)
+      return `The transmission rate was fixed at ${formatNumber(values[0])} ${unit}.`;
+    return `The transmission rate, taken to be constant, is ${inFull(rows[0], unit, level)}.`;
+  }
+  const average = derived.meanBeta ?? { estimate: mean(values), lower: null, upper: null };
+  const [low, high] = extremes(rows).map((row) => `${formatNumber(row.estimate)} ${when(result, row.time)}`);
+  const course = seasonalCourse(result) ?? `ranges from a low of ${low} to a high of ${high}`;
+  return `The transmission rate averages ${inFull(average, unit, level)} and ${course}.`;
+}
+
+function reproductionSentence(result: FitResult): string | null {
+  const { transmission, derived } = result;
+  const varies = !isLevel(transmission.flatMap(({ R0 }) => R0 ?? []));
+  const last = transmission.at(-1);
+  const parts = derived.R0 ? [`R0 ${varies ? "averages" : "is"} ${formatInterval(derived.R0)}`] : [];
+  if (last && last.Rt !== null) {
+    const Rt = { estimate: last.Rt, lower: last.RtLower ?? null, upper: last.RtUpper ?? null };
+    parts.push(`Rt at the last report is ${formatInterval(Rt)}`);
+  }
+  return parts.length > 0 ? `${parts.join(", and ")}.` : null;
+}
+
+/** The answer, after any reason not to believe it. */
+export function answerOf(result: FitResult): string {
+  const failed =
+    result.status !== "converged" && "The fit did not converge, so do not rely on these numbers.";
+  return [failed, betaSentence(result), reproductionSentence(result)].filter(Boolean).join(" ");
+}
+
+export function countOf(count: number, noun: string): string {
+  return `${count.toLocaleString("en-US")} ${noun}${count === 1 ? "" : "s"}`;
+}
+
+/** What was fitted to what: "548 reports, 1920-01-01 to 1940-12-17; model sir; method laplace (…)". */
+export function describeFit({ method, provenance: { data, model } }: FitResult): string {
+  const axis = timeAxis(data.clock);
+  const [first, last] = [data.rows[0], data.rows[data.rows.length - 1]].map(
+    ({ date, time }) => date ?? axis.describe(time),
+  );
+  const missing = data.rows.filter(({ cases }) => cases === null).length;
+  const reports = countOf(data.rows.length, "report") + (missing > 0 ? ` (${missing} missing)` : "");
+  const named = model.file.name ? `model ${model.file.name}; ` : "";
+  return `${reports}, ${first} to ${last}; ${named}method ${method} (${METHOD_IN_WORDS[method]})`;
+}

@@ -1,0 +1,48 @@
+import type { FitResult } from "../../methods/result.ts";
+import type { Block, Section } from "../toolkit/section.ts";
+import { formatLogLik } from "../toolkit/text.ts";
+import { fitStatistics, quantitiesOf, quantityTable } from "./tables.ts";
+
+export function parametersSection(result: FitResult): Section {
+  const quantities = quantitiesOf(result);
+  const derived = quantities.filter(({ kind }) => kind === "derived").map(({ name }) => name);
+  const notes = [
+    derived.length > 0 && `Derived from the parameters: ${derived.join(", ")}.`,
+    quantities.some(({ kind }) => kind === "fixed") && "The intervals take the fixed values to be exact.",
+    quantities.some(({ kind, lower, upper }) => kind !== "fixed" && (lower === null || upper === null)) &&
+      "Where a bound is missing, the fit could not find one.",
+  ];
+  const table = { ...quantityTable(result, quantities), caption: notes.filter(Boolean).join(" ") };
+  return { title: "Parameters", blocks: quantities.length > 0 ? [table] : [] };
+}
+
+function formsTable({ details: { form } }: FitResult): Block[] {
+  if (!form || form.candidates.length === 0) return [];
+  const ranked = form.candidates.toSorted((a, b) => b.logMarginalLikelihood - a.logMarginalLikelihood);
+  const rows = ranked.map(({ form: name, logMarginalLikelihood, df }) => [
+    name === form.chosen ? `${name} (chosen)` : name,
+    formatLogLik(logMarginalLikelihood),
+    formatLogLik(ranked[0].logMarginalLikelihood - logMarginalLikelihood),
+    df,
+  ]);
+  return [
+    {
+      kind: "table",
+      header: ["Form of beta", "Log marginal likelihood", "Below the best", "Effective parameters"],
+      rows,
+      caption:
+        "The marginal likelihood rewards fit and charges for flexibility. A form within about 3 of the best does nearly as well; the intervals do not allow for that choice.",
+    },
+  ];
+}
+
+export function statisticsSection(result: FitResult): Section {
+  const rows = [
+    ["Status", result.status === "converged" ? "converged" : "not converged"],
+    ...fitStatistics(result),
+  ];
+  return {
+    title: "Fit statistics",
+    blocks: [{ kind: "table", header: ["", ""], rows }, ...formsTable(result)],
+  };
+}

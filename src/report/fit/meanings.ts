@@ -1,0 +1,44 @@
+import type { FitResult } from "../../methods/result.ts";
+import { BUILT_IN_NAMES } from "../../model/options.ts";
+import { perUnit } from "../toolkit/axes.ts";
+
+/** The built-in model's name, or null where the user brought a model. */
+export function builtInOf({ provenance: { options } }: FitResult): string | null {
+  return BUILT_IN_NAMES.find((name) => name === (options.model ?? "sir")) ?? null;
+}
+
+/** What a name stands for, with its unit. In a user's own model, only that user knows what most names mean. */
+export function meaningsOf(result: FitResult): ReadonlyMap<string, string> {
+  const per = perUnit(result.timeUnit);
+  const units = `${result.timeUnit ?? "time unit"}s`;
+  const everywhere = {
+    beta: `transmission rate, ${per}`,
+    meanBeta: `mean transmission rate, ${per}`,
+    R0: "basic reproduction number",
+    growthRate: `initial growth rate, ${per}`,
+  };
+  const builtIn = {
+    b0: `mean transmission rate, ${per}`,
+    b1: "relative size of the seasonal swing",
+    phase: "share of the cycle at which beta peaks",
+    gamma: `recovery rate, ${per}`,
+    kappa: `onset rate, ${per}`,
+    delta: `rate of leaving bed, ${per}`,
+    omega: `rate of losing immunity, ${per}`,
+    mu: `death rate, ${per}`,
+    iota: "imported infectives",
+    sigma: "environmental noise",
+    rho: "share of cases reported",
+    k: "dispersion of the reports",
+    N: "population",
+    s0: "share susceptible at the start",
+    I0: "number infected at the start",
+    gMean: `mean generation interval, ${units}`,
+    gVar: `variance of the generation interval, ${units} squared`,
+    infectiousPeriod: `mean infectious period, ${units}`,
+    latentPeriod: `mean latent period, ${units}`,
+    alpha: "mixing exponent",
+    sbar: "mean share susceptible",
+  };
+  return new Map(Object.entries(builtInOf(result) ? { ...everywhere, ...builtIn } : everywhere));
+}

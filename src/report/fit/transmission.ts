@@ -1,0 +1,116 @@
+import type { FitResult, TimedEstimate } from "../../methods/result.ts";
+import { isVarying } from "../../model/file.ts";
+import { perUnit, timeAxis } from "../toolkit/axes.ts";
+import type { BandPoint } from "../toolkit/band.ts";
+import { COLOURS } from "../toolkit/palette.ts";
+import type { Block, Figure, Section } from "../toolkit/section.ts";
+import { cycleAxis, isLevel } from "./answer.ts";
+import { curveFigure } from "./curve-figure.ts";
+import { meaningsOf } from "./meanings.ts";
+
+const overTime = (rows: readonly TimedEstimate[]): BandPoint[] =>
+  rows.map((row) => ({ ...row, x: row.time }));
+
+/** True for the forms that jump, which a sloping line would misrepresent. */
+function jumps({ details, provenance }: FitResult): boolean {
+  const entry = provenance.model.file.parameters?.beta;
+  return /^(steps|term|breaks)/.test(details.form?.chosen ?? (isVarying(entry) ? entry.varies : ""));
+}
+
+function betaFigures(result: FitResult): Figure[] {
+  const { transmission, details, level, provenance } = result;
+  if (transmission.length === 0) return [];
+  const common = { level, yLabel: `beta (${perUnit(result.timeUnit)})` };
+  const steps = jumps(result);
+  const constant = isLevel(transmission.map(({ beta }) => beta));
+  const points = transmission.map(({ time, beta, lower, upper }) => ({
+    x: time,
+    estimate: beta,
+    lower,
+    upper,
+  }));
+  const course = curveFigure({
+    ...common,
+    name: "beta",
+    title: "Transmission rate over time",
+    caption: constant
+      ? "Beta is constant in this fit: the level line is an assumption of the model."
+      : "The rate at which one infectious person infects others when everyone is susceptible. The band holds for each time on its own, not for the whole curve at once.",
+    x: timeAxis(provenance.data.clock),
+    curves: [{ points, steps }],
+    zero: constant,
+    height: constant ? 180 : undefined,
+  });
+  if (constant || !details.seasonalBeta?.length) return [course];
+  const cycle = details.seasonalBeta.map((row) => ({ ...row, x: row.season }));
+  const season = curveFigure({
+    ...common,
+    name: "seasonal-beta",
+    title: "Transmission rate over the season",
+    caption: "One cycle of the pattern that beta repeats.",
+    x: cycleAxis(result),
+    curves: [{ points: cycle, steps }],
+  });
+  return [season, course];
+}
+
+function reproductionFigures({ transmission, level, provenance }: FitResult): Figure[] {
+  if (transmission.every(({ Rt }) => Rt === null)) return [];
+  const points = transmission.map((row) => ({
+    x: row.time,
+    estimate: row.Rt,
+    lower: row.RtLower,
+    upper: row.RtUpper,
+  }));
+  return [
+    curveFigure({
+      name: "rt",
+      title: "Effective reproduction number",
+      caption:
+        "The number of people whom one case infects, given how many are still susceptible. Above the dashed line at 1 the epidemic grows; below it, it shrinks.",
+      level,
+      x: timeAxis(provenance.data.clock),
+      yLabel: "Rt (infections per case)",
+      curves: [{ points, colour: COLOURS.red }],
+      references: [1],
+    }),
+  ];
+}
+
+export function transmissionSection(result: FitResult): Section {
+  return { title: "Transmission", blocks: [...betaFigures(result), ...reproductionFigures(result)] };
+}
+
+export function susceptiblesSection({ details, level, provenance }: FitResult): Section {
+  const title = "Susceptibles";
+  if (!details.susceptibles?.length) return { title, blocks: [] };
+  const figure = curveFigure({
+    name: "susceptibles",
+    title: "Number susceptible",
+    caption: "Inferred from the reports and the model; nobody counted them.",
+    level,
+    x: timeAxis(provenance.data.clock),
+    yLabel: "Susceptible (people)",
+    curves: [{ points: overTime(details.susceptibles), colour: COLOURS.green }],
+  });
+  return { title, blocks: [figure] };
+}
+
+export function varyingSection(result: FitResult): Section {
+  const meanings = meaningsOf(result);
+  const blocks = Object.entries(result.varying)
+    .filter(([, rows]) => rows.length > 0)
+    .map(
+      ([name, rows]): Block =>
+        curveFigure({
+          name: `varying-${name}`,
+          title: `${name} over time`,
+          caption: `The model lets ${name} change over time.`,
+          level: result.level,
+          x: timeAxis(result.provenance.data.clock),
+          yLabel: meanings.has(name) ? `${name} (${meanings.get(name)})` : name,
+          curves: [{ points: overTime(rows), colour: COLOURS.purple }],
+        }),
+    );
+  return { title: "Other changing parameters", blocks };
+}
