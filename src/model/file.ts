@@ -96,3 +96,22 @@ export function isVarying(entry: ParameterEntry | undefined): entry is VaryingEn
 export function isEstimated(entry: ParameterEntry | undefined): entry is EstimatedEntry {
   return typeof entry === "object" && !("varies" in entry);
 }
+
+export const DISPERSION_KEYS = ["size", "phi", "theta", "sd"] as const;
+export type DispersionKey = (typeof DISPERSION_KEYS)[number];
+
+export const DISPERSION_KEY: Readonly<Record<FamilyName, DispersionKey | null>> = {
+  poisson: null,
+  negbin: "size",
+  negbin1: "phi",
+  quasipoisson: "phi",
+  binomial: null,
+  betabinomial: "theta",
+  normal: "sd",
+  lognormal: "sd",
+};
+
+/** A parameter's entry. Users choose the names, so inherited properties such as `constructor` must not answer. */
+export function entryOf({ parameters = {} }: ModelFile, name: string): ParameterEntry | undefined {
+  return Object.hasOwn(parameters, name) ? parameters[name] : undefined;
+}

@@ -13,6 +13,10 @@ export interface ModelSpec {
   t0: number | null;
   /** The seasonal period; null for a year. */
   period: number | null;
+  /** Parameters that the data cannot tell from a time-varying beta, with the values that they then take. */
+  fixedIfBetaVaries?: Record<string, number>;
+  /** Estimated parameters that may drift slowly, where the data ask for it. */
+  mayDrift?: string[];
 }
 
 export interface Prior {
