@@ -1,5 +1,5 @@
-import { dateAt } from "../data/clock.ts";
 import type { FitResult } from "../methods/result.ts";
+import { datedRows } from "./fit/fitted.ts";
 import { quantitiesOf } from "./fit/tables.ts";
 import { methodReportOf } from "./method-reports.ts";
 import { fitPage } from "./report.ts";
@@ -19,9 +19,8 @@ function csvFile<Key extends string>(
 
 /** The columns have the names of the fields of `result.json`, and are the same for every method. */
 function tableFiles(result: FitResult): OutputFile[] {
-  const { clock } = result.provenance.data;
   const quantities = quantitiesOf(result).map((row) => ({ ...row, fixed: row.kind === "fixed" }));
-  const fitted = result.fitted.map((row) => ({ ...row, date: dateAt(clock, row.time) }));
+  const fitted = datedRows(result);
   const bounds = ["R0Lower", "R0Upper", "RtLower", "RtUpper"] as const;
   return [
     csvFile("parameters.csv", ["name", "estimate", "lower", "upper", "fixed", "kind"], quantities),

@@ -28,7 +28,7 @@ function parameterLines(result: FitResult): string[] {
 export async function summariseFit(result: FitResult): Promise<string> {
   const { assumptions, warnings, provenance } = result;
   const codes = [...new Set(warnings.map(({ code }) => code))].join(", ");
-  const caution = `Read the ${countOf(warnings.length, "warning")} before using this result (${codes}).`;
+  const caution = `This result comes with ${countOf(warnings.length, "warning")}: ${codes}.`;
   const paragraphs = [
     wrapText(answerOf(result), WIDTH),
     wrapText(`${provenance.data.name}: ${describeFit(result)}`, WIDTH),

@@ -28,10 +28,10 @@ function formsTable({ details: { form } }: FitResult): Block[] {
   return [
     {
       kind: "table",
-      header: ["Form of beta", "Log marginal likelihood", "Below the best", "Effective parameters"],
+      header: ["Form of beta", "Log marginal likelihood", "Below the best", "df"],
       rows,
       caption:
-        "The marginal likelihood rewards fit and charges for flexibility. A form within about 3 of the best does nearly as well; the intervals do not allow for that choice.",
+        "The marginal likelihood rewards fit and charges for flexibility (df, the effective number of parameters). A form within about 3 of the best does nearly as well; the intervals do not allow for that choice.",
     },
   ];
 }

@@ -1,21 +1,37 @@
+import { middleOf } from "../../data/series.ts";
 import type { FitResult, FittedRow } from "../../methods/result.ts";
-import { quantiles } from "../../numerics/summaries.ts";
+import { lastAtMost, quantiles } from "../../numerics/summaries.ts";
 import { timeAxis } from "../toolkit/axes.ts";
+import { MOST_DOTS } from "../toolkit/curve-plot.ts";
 import type { Figure, Section } from "../toolkit/section.ts";
 import { formatPercent } from "../toolkit/text.ts";
 import { countOf } from "./answer.ts";
 import { curveFigure } from "./curve-figure.ts";
 
+export interface DatedRow extends FittedRow {
+  /** The report's own time and date, as in the user's file. By its end, a day's count would seem a day late. */
+  reportTime: number;
+  date: string | null;
+}
+
+export function datedRows({ fitted, provenance: { data } }: FitResult): DatedRow[] {
+  const middles = data.rows.map(middleOf);
+  return fitted.map((row) => {
+    const { time, date } = data.rows[Math.max(0, lastAtMost(middles, row.time))];
+    return { ...row, reportTime: time, date };
+  });
+}
+
 export interface FittedColumn {
   column: string;
-  rows: FittedRow[];
+  rows: DatedRow[];
   /** Tells its files from those of other columns; empty where there is only one. */
   suffix: string;
 }
 
-export function fittedColumns({ fitted }: FitResult): FittedColumn[] {
-  const columns = new Map<string, FittedRow[]>();
-  for (const row of fitted) {
+export function fittedColumns(result: FitResult): FittedColumn[] {
+  const columns = new Map<string, DatedRow[]>();
+  for (const row of datedRows(result)) {
     if (!columns.has(row.column)) columns.set(row.column, []);
     columns.get(row.column)?.push(row);
   }
@@ -44,6 +60,11 @@ function coverageSentence(rows: readonly FittedRow[], level: number): string {
   return `The ${formatPercent(level)} band holds ${count.toLocaleString("en-US")} of ${countOf(inside.length, "report")} (${share}%).`;
 }
 
+export function samplingNote(rows: readonly FittedRow[]): string {
+  const many = rows.filter(({ observed }) => observed !== null).length > MOST_DOTS;
+  return many ? "The dots are an even sample of the reports, with the most extreme ones." : "";
+}
+
 function fitFigure(result: FitResult, { column, rows, suffix }: FittedColumn): Figure {
   const { level, logLikKind, provenance } = result;
   const root = needsRootScale(rows);
@@ -55,8 +76,9 @@ function fitFigure(result: FitResult, { column, rows, suffix }: FittedColumn): F
       : "The reports against the model's mean.",
     coverageSentence(rows, level),
     root && "The square-root scale shows the troughs as well as the peaks.",
+    samplingNote(rows),
   ];
-  const points = rows.map(({ time, mean, lower, upper }) => ({ x: time, estimate: mean, lower, upper }));
+  const points = rows.map((row) => ({ ...row, x: row.reportTime, estimate: row.mean }));
   return curveFigure({
     name: `fit${suffix}`,
     title: `Reported and fitted: ${column}`,
@@ -67,7 +89,7 @@ function fitFigure(result: FitResult, { column, rows, suffix }: FittedColumn): F
     x: timeAxis(provenance.data.clock),
     yLabel: `${column} (${prevalence ? "number at each report" : "per report"})`,
     curves: [{ points, label: "Model" }],
-    dots: rows.map(({ time, observed }) => ({ x: time, y: observed })),
+    dots: rows.map(({ reportTime, observed }) => ({ x: reportTime, y: observed })),
     zero: true,
     scale: root ? "sqrt" : "linear",
   });

@@ -23,19 +23,24 @@ function ownModel(result: FitResult): { name: string; text: string } | null {
   return { name: "model.json", text: JSON.stringify(model, null, 2) };
 }
 
+function dataFile({ provenance }: FitResult): string | null {
+  const file = provenance.data.source?.file ?? null;
+  return file === "standard input" ? null : file;
+}
+
 /** The command that makes this fit. Where the data came from no file, `DATA` stands for one. */
 export function fitCommand(result: FitResult): string {
   const { options, data, seed } = result.provenance;
   const model = ownModel(result)?.name ?? options.model;
   const all = { ...data.source?.options, ...options, model, seed };
-  return commandLine("fit", data.source?.file ?? "DATA", { ...READ_OPTIONS, ...FIT_OPTIONS }, all);
+  return commandLine("fit", dataFile(result) ?? "DATA", { ...READ_OPTIONS, ...FIT_OPTIONS }, all);
 }
 
 export function rerunSection(result: FitResult): Section {
-  const { version, data } = result.provenance;
+  const { version } = result.provenance;
   const model = ownModel(result);
   const blocks: Block[] = [
-    `This fit was made by betafit ${version}. The command below repeats it${data.source?.file ? "" : ", with your data file in place of DATA"}; result.json holds the data, the model and the options.`,
+    `This fit was made by betafit ${version}. The command below repeats it${dataFile(result) ? "" : ", with your data file in place of DATA"}; result.json holds the data, the model and the options.`,
     { kind: "code", text: fitCommand(result) },
   ];
   if (model) blocks.push(`It reads this model from ${model.name}:`, { kind: "code", text: model.text });

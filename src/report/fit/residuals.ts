@@ -8,7 +8,7 @@ import { COLOURS } from "../toolkit/palette.ts";
 import type { Figure, PlotRecipe, Section } from "../toolkit/section.ts";
 import { formatPercent } from "../toolkit/text.ts";
 import { isLevel } from "./answer.ts";
-import { type FittedColumn, fittedColumns } from "./fitted.ts";
+import { type FittedColumn, fittedColumns, samplingNote } from "./fitted.ts";
 
 /** With fewer residuals, their correlations and quantiles are only noise. */
 const FEWEST_FOR_CHECKS = 10;
@@ -64,11 +64,12 @@ function residualFigures(result: FitResult, { column, rows, suffix }: FittedColu
     kind: "figure",
     name: `residuals${suffix}`,
     title: `Residuals over time: ${column}`,
-    caption: `Where the model holds they show no pattern, and about ${share} lie between the dashed lines.`,
+    caption:
+      `Where the model holds they show no pattern, and about ${share} lie between the dashed lines. ${samplingNote(rows)}`.trim(),
     plot: curvePlot({
       x: timeAxis(result.provenance.data.clock),
       yLabel: "Residual (standard deviations)",
-      dots: rows.map(({ time }, i) => ({ x: time, y: residuals[i] })),
+      dots: rows.map(({ reportTime }, i) => ({ x: reportTime, y: residuals[i] })),
       references: [-limit, limit],
       height: 220,
     }),

@@ -87,7 +87,7 @@ export function susceptiblesSection({ details, level, provenance }: FitResult): 
   const figure = curveFigure({
     name: "susceptibles",
     title: "Number susceptible",
-    caption: "Inferred from the reports and the model; nobody counted them.",
+    caption: "Not observed: inferred from the reports and the model.",
     level,
     x: timeAxis(provenance.data.clock),
     yLabel: "Susceptible (people)",

@@ -1,6 +1,6 @@
 import type { ScaleOptions } from "@observablehq/plot";
 import { formatNumber } from "../../common/wording.ts";
-import { type Clock, dateAt, dayAt, type TimeUnit } from "../../data/clock.ts";
+import { type Clock, DAYS_IN, dateAt, dayAt, type TimeUnit } from "../../data/clock.ts";
 
 /** A horizontal axis for numbers that people know by other names, such as times by their dates. */
 export interface Axis {
@@ -8,8 +8,8 @@ export interface Axis {
   at(value: number): number | Date;
   /** For tooltips and sentences. */
   describe(value: number): string;
-  /** Plot's `x` option. */
-  scale(width: number): ScaleOptions;
+  /** Plot's `x` option. `extent` is the first and the last value, where they are known. */
+  scale(width: number, extent?: [number, number]): ScaleOptions;
 }
 
 const MS_PER_DAY = 86_400_000;
@@ -50,7 +50,15 @@ export function timeAxis(clock: Clock): Axis {
   return {
     at: (time) => new Date((dayAt(clock, time) ?? 0) * MS_PER_DAY),
     describe: (time) => dateAt(clock, time) ?? "",
-    scale: (width) => ({ type: "utc", label: null, ticks: Math.max(3, width / 90) }),
+    scale(width: number, extent?: [number, number]): ScaleOptions {
+      const count = Math.max(3, width / 90);
+      if (!extent) return { type: "utc", label: null, ticks: count };
+      const days = (dayAt(clock, extent[1]) ?? 0) - (dayAt(clock, extent[0]) ?? 0);
+      // Plot's ticks for a short series omit the year, and for a very short one mark the hours.
+      const years = new Set(extent.map((time) => dateAt(clock, time)?.slice(0, 4)));
+      const label = days < DAYS_IN.year ? `Date (${[...years].join(" to ")})` : null;
+      return { type: "utc", label, ticks: days <= count ? "day" : count };
+    },
   };
 }
 

@@ -65,19 +65,50 @@ function tooltips(
   ];
 }
 
+export const MOST_DOTS = 2000;
+
+/** Of very many dots, an even sample and the outliers. The outliers alone would look like a hollow cloud. */
+function sampleDots(dots: readonly Dot[]): Dot[] {
+  const present = dots.filter(({ y }) => y !== null);
+  if (present.length <= MOST_DOTS) return present;
+  const outliers = new Set(thin(present, 25, [({ y }) => y]));
+  // Steps of the golden ratio keep in time with no weekly or yearly pattern.
+  const isSampled = (i: number): boolean => (i * 0.6180339887498949) % 1 < MOST_DOTS / present.length;
+  return present.filter((dot, i) => isSampled(i) || outliers.has(dot));
+}
+
+/** Round numbers that are about evenly spaced on a square-root scale. */
+function rootTicks(top: number): number[] {
+  const lowest = 10 ** Math.round(Math.log10(0.015 * top));
+  const ticks = [0.12, 0.3, 0.56, 0.88].map((share) => Number((share * top).toPrecision(1)));
+  return [...new Set([0, lowest, ...ticks])].filter((tick) => tick <= top);
+}
+
+function extentOf({ curves = [], dots = [] }: CurvePlot): Domain | undefined {
+  const lists = [dots, ...curves.map(({ points }) => points)].filter((list) => list.length > 0);
+  const ends = lists.flatMap((list) => [list[0].x, list[list.length - 1].x]);
+  return ends.length > 0 ? [Math.min(...ends), Math.max(...ends)] : undefined;
+}
+
 /** Lines with bands, data and reference lines against one axis: what most figures are. */
 export function curvePlot(plot: CurvePlot): PlotRecipe {
   return (view) => {
     const { Plot, width, interactive } = view;
     const { x, yLabel, curves = [], dots = [], references = [], scale = "linear", height } = plot;
     const domain = domainOf(plot);
-    const present = dots.filter(({ y }) => y !== null);
-    const shown = thin(present, width, [({ y }) => y]);
+    const shown = sampleDots(dots);
     const radius = Math.max(0.9, Math.min(3, 1.3 * Math.sqrt(width / shown.length)));
     return {
       height,
-      x: x.scale(width),
-      y: { label: yLabel, type: scale, domain, grid: true, ticks: 5, tickFormat: formatTick },
+      x: x.scale(width, extentOf(plot)),
+      y: {
+        label: yLabel,
+        type: scale,
+        domain,
+        grid: true,
+        ticks: scale === "sqrt" ? rootTicks(domain[1]) : 5,
+        tickFormat: formatTick,
+      },
       marks: [
         Plot.ruleY(references, { stroke: COLOURS.grey, strokeDasharray: "5 4" }),
         ...curves.flatMap((curve) => lineWithBand(view, x, curve, domain)),

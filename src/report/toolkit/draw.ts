@@ -31,6 +31,12 @@ function drawPlot(recipe: PlotRecipe, canvas: Canvas, defaultHeight: number): El
   plot.querySelector("style")?.remove();
   plot.removeAttribute("class");
   setAttributes(plot, { "font-size": 12, "font-family": FONT, overflow: "visible" });
+  if (interactive) {
+    // An SVG inside another feels the pointer only where something is painted.
+    const backdrop = document.createElementNS(SVG_NAMESPACE, "rect");
+    setAttributes(backdrop, { width, height, fill: "transparent" });
+    plot.prepend(backdrop);
+  }
   return plot;
 }
 

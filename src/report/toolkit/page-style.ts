@@ -29,6 +29,7 @@ th{border-bottom-color:var(--soft);vertical-align:bottom}
 .number{text-align:right}
 td.number,td.short{white-space:nowrap}
 pre{padding:.8rem 1rem;background:var(--tint);font:.85rem/1.5 ui-monospace,Menlo,Consolas,monospace;white-space:pre-wrap}
+pre>span{white-space:nowrap}
 @media screen and (max-width:560px){
 main{padding-top:20px}h1{font-size:1.35rem}.lead{font-size:1rem}.wide{display:none}.narrow{display:block}
 table{font-size:.85rem}th,td{padding-right:.7rem}}

@@ -45,7 +45,8 @@ function blockHtml(block: Block, canvas: Canvas): string {
     case "table":
       return tableHtml(block);
     case "code":
-      return element("pre", block.text);
+      // Browsers would break a line at the hyphens of a flag.
+      return `<pre>${escapeMarkup(block.text).replace(/(?<= )--[a-z][a-z0-9-]{0,24}/g, "<span>$&</span>")}</pre>`;
     case "list": {
       const items = block.items.map((item) => element("li", item)).join("\n");
       return `<ul${block.warning ? ' class="warning"' : ""}>${items}</ul>`;
