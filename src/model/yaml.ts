@@ -5,7 +5,7 @@ import type { Locate } from "./source.ts";
 const MAX_CHARACTERS = 1_000_000;
 
 const isUnfinished = (text: string): boolean =>
-  text.split("(").length > text.split(")").length || text.startsWith("breaks:");
+  text.split("(").length > text.split(")").length || /^(breaks|auto):/.test(text);
 
 /** Within braces YAML ends a value at any comma, also in `{ prior: lognormal(0, 1) }`: join such pieces again. */
 function joinFormulas(map: YAMLMap, text: string): void {

@@ -1,11 +1,13 @@
 import { suggestName } from "../../common/wording.ts";
 import { FormulaError } from "../expression/parse.ts";
 
-const PLAIN_FORMS = ["auto", "constant", "sinusoid", "seasonal", "steps", "term", "smooth", "walk"] as const;
+const PLAIN_FORMS = ["constant", "sinusoid", "seasonal", "steps", "term", "smooth", "walk"] as const;
 
 /** How a parameter changes over time. */
 export type Form =
   | { name: (typeof PLAIN_FORMS)[number] }
+  /** A choice among the others, and among these covariates. */
+  | { name: "auto"; covariates: string[] }
   | { name: "breaks"; times: string[] }
   | { name: "covariate"; column: string };
 
@@ -15,9 +17,11 @@ export function parseForm(text: string): Form {
   const argument = rest.join(":").trim();
   const plain = PLAIN_FORMS.find((form) => form === name);
   if (plain && rest.length === 0) return { name: plain };
-  if (name === "breaks" && argument) return { name, times: argument.split(",").map((time) => time.trim()) };
+  const items = argument ? argument.split(",").map((item) => item.trim()) : [];
+  if (name === "auto") return { name, covariates: items };
+  if (name === "breaks" && argument) return { name, times: items };
   if (name === "covariate" && argument) return { name, column: argument };
-  const known = [...PLAIN_FORMS, "breaks:T1,T2", "covariate:COL"];
+  const known = ["auto", ...PLAIN_FORMS, "breaks:T1,T2", "covariate:COL"];
   const remedy = suggestName(known.find((form) => form.startsWith(`${name}:`)) ?? name, known);
   throw new FormulaError("unknown-form", `There is no form "${text}".`, remedy, 0);
 }

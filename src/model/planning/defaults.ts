@@ -87,7 +87,7 @@ function decideReporting(draft: Draft, form: string): void {
   };
   if (draft.estimates("N") && !isRecurrent(draft.series)) confounded("the size of the population");
   else if (isRecurrent(draft.series)) draft.spec.mayDrift = ["rho"];
-  else if (form === "auto") draft.spec.fixedIfBetaVaries = { rho: 1 };
+  else if (parseForm(form).name === "auto") draft.spec.fixedIfBetaVaries = { rho: 1 };
   else if (parseForm(form).name !== "constant") confounded("a changing beta");
 }
 

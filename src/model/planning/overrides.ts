@@ -119,7 +119,7 @@ export function applyHolidays(draft: Draft): void {
   const { holidays } = draft.options;
   if (holidays === undefined) return;
   const entry = entryOf(draft.file, transmissionParameter(draft));
-  if (!isVarying(entry) || !["term", "auto"].includes(entry.varies)) {
+  if (!isVarying(entry) || !["term", "auto"].includes(parseForm(entry.varies).name)) {
     refuseOption("--holidays is for the form term.", "Add --beta term.");
   }
   entry.holidays = holidays.map((text): [Formula, Formula] => {
