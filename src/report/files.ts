@@ -8,28 +8,33 @@ import { renderPage } from "./toolkit/page.ts";
 import type { OutputFile } from "./toolkit/section.ts";
 import { svgFiles } from "./toolkit/svg.ts";
 
-function csvFile<Key extends string>(
+export interface ResultTable {
+  name: string;
+  header: readonly string[];
+  rows: CsvCell[][];
+}
+
+function tableOf<Key extends string>(
   name: string,
   header: readonly Key[],
   rows: readonly Partial<Record<NoInfer<Key>, CsvCell>>[],
-): OutputFile {
-  const cells = rows.map((row) => header.map((key) => row[key]));
-  return { name, content: formatCsv(header, cells) };
+): ResultTable {
+  return { name, header, rows: rows.map((row) => header.map((key) => row[key])) };
 }
 
 /** The columns have the names of the fields of `result.json`, and are the same for every method. */
-function tableFiles(result: FitResult): OutputFile[] {
+export function resultTables(result: FitResult): ResultTable[] {
   const quantities = quantitiesOf(result).map((row) => ({ ...row, fixed: row.kind === "fixed" }));
   const fitted = datedRows(result);
   const bounds = ["R0Lower", "R0Upper", "RtLower", "RtUpper"] as const;
   return [
-    csvFile("parameters.csv", ["name", "estimate", "lower", "upper", "fixed", "kind"], quantities),
-    csvFile(
+    tableOf("parameters.csv", ["name", "estimate", "lower", "upper", "fixed", "kind"], quantities),
+    tableOf(
       "transmission.csv",
       ["time", "date", "beta", "lower", "upper", "R0", "Rt", ...bounds],
       result.transmission,
     ),
-    csvFile(
+    tableOf(
       "fitted.csv",
       ["column", "time", "observed", "mean", "lower", "upper", "residual", "date"],
       fitted,
@@ -41,7 +46,7 @@ function tableFiles(result: FitResult): OutputFile[] {
 export async function reportFiles(result: FitResult): Promise<OutputFile[]> {
   const page = await fitPage(result);
   return [
-    ...tableFiles(result),
+    ...resultTables(result).map(({ name, header, rows }) => ({ name, content: formatCsv(header, rows) })),
     ...((await methodReportOf(result)).files?.() ?? []),
     { name: "report.html", content: await renderPage(page) },
     ...(await svgFiles(page.sections)),

@@ -24,5 +24,12 @@ export function curveFigure(figure: CurveFigure): Figure {
   const runsOff = bandRunsOff(points, domainOf(figure))
     ? " Where the band reaches the edge of the plot it goes on beyond it, or has no end."
     : "";
-  return { kind: "figure", name, title, caption: figure.caption + runsOff, legend, plot: curvePlot(figure) };
+  return {
+    kind: "figure",
+    name,
+    title,
+    caption: figure.caption + runsOff,
+    legend,
+    plot: curvePlot({ dotLabel: "Reported", ...figure }),
+  };
 }

@@ -20,6 +20,8 @@ export interface CurvePlot {
   curves?: readonly Curve[];
   /** Data, in order of x. */
   dots?: readonly Dot[];
+  /** Names the dots in tooltips. */
+  dotLabel?: string;
   /** Values at which to draw a dashed level line. */
   references?: readonly number[];
   /** Whether the vertical axis includes zero. */
@@ -42,7 +44,7 @@ export function domainOf({ curves = [], dots = [], references = [], zero, domain
 /** One tooltip for each x, with whatever is drawn there. */
 function tooltips(
   { Plot }: View,
-  { x, curves = [], dots = [] }: CurvePlot,
+  { x, curves = [], dots = [], dotLabel }: CurvePlot,
   [bottom, top]: Domain,
 ): Markish[] {
   const tips = new Map<number, { at: number; y: number; text: string }>();
@@ -50,11 +52,16 @@ function tooltips(
     const tip = tips.get(at) ?? { at, y: Math.min(top, Math.max(bottom, y)), text: x.describe(at) };
     tips.set(at, { ...tip, text: `${tip.text}\n${line}` });
   };
-  for (const dot of dots) if (dot.y !== null) add(dot.x, dot.y, formatNumber(dot.y, 4));
+  const named = (label: string | undefined, text: string): string => (label ? `${label}: ${text}` : text);
+  const onCurve = new Map(curves[0]?.points.map((point) => [point.x, point.estimate]));
+  for (const dot of dots) {
+    if (dot.y !== null && (dotLabel || dot.y !== onCurve.get(dot.x)))
+      add(dot.x, dot.y, named(dotLabel, formatNumber(dot.y, 4)));
+  }
   for (const { label, points } of curves) {
     for (const { x: at, estimate, lower = null, upper = null } of points) {
       if (estimate === null) continue;
-      add(at, estimate, (label ? `${label}: ` : "") + formatInterval({ estimate, lower, upper }));
+      add(at, estimate, named(label, formatInterval({ estimate, lower, upper })));
     }
   }
   const data = [...tips.values()];

@@ -39,6 +39,6 @@ table{font-size:.85rem}th,td{padding-right:.7rem}}
 ${DARK_PLOT_STYLE}}
 @page{margin:16mm}
 @media print{
-body{font-size:10pt}main{max-width:none;padding:0}nav{display:none}
+html,body{font-size:10pt}pre{break-before:avoid}main{max-width:none;padding:0}nav{display:none}
 h2,h3{break-after:avoid}figure,tr,li,.lead{break-inside:avoid}.table{overflow:visible}}
 `;
