@@ -4,6 +4,16 @@ import { printNote } from "./terminal.ts";
 export const EXIT_FAILED = 1;
 export const EXIT_BAD_INPUT = 2;
 
+/** Ends a command that has said all there is to say. */
+export class EarlyExit extends Error {
+  readonly status: number;
+
+  constructor(status: number) {
+    super("The command ended early.");
+    this.status = status;
+  }
+}
+
 const SYSTEM_REASONS = new Map([
   ["ENOENT", "there is no such file or folder"],
   ["EACCES", "permission is denied"],
@@ -34,6 +44,7 @@ function describeFailure(error: unknown): string {
 
 /** Prints an error and gives the exit status that it calls for. */
 export function reportFailure(error: unknown, debug: boolean): number {
+  if (error instanceof EarlyExit) return error.status;
   printNote(`Error: ${describeFailure(error)}`);
   if (debug && error instanceof Error) {
     printNote(`${error instanceof BetafitError ? `Code: ${error.code}\n` : ""}${error.stack}`);

@@ -1,7 +1,7 @@
 // Flags are made from the library's option tables, and checked by the library's own checks.
 import { type Command, Option } from "commander";
 import { InputError } from "../common/errors.ts";
-import { checkOptions, flagOf, type OptionSpec, type OptionTable, pickOptions } from "../common/options.ts";
+import { checkOptions, flagOf, type OptionSpec, type OptionTable } from "../common/options.ts";
 
 /** All of a command's flags, in camelCase, as commander hands them to its action. */
 export type Flags = Record<string, unknown> & { json?: boolean; out?: string; force?: boolean };
@@ -72,9 +72,10 @@ export function addFlags<Options>(
   }
 }
 
-/** The checked options of one table among a command's flags. */
+/** The checked options of one table among a command's flags, in an order that the command line does not affect. */
 export function optionsFrom<Options extends object>(table: OptionTable<Options>, flags: Flags): Options {
-  return checkOptions(table, pickOptions(table, flags));
+  const given = Object.keys(table).map((name) => [name, flags[name]]);
+  return checkOptions(table, Object.fromEntries(given));
 }
 
 export const OUTPUT_OPTIONS: OptionTable<Pick<Flags, "json" | "out" | "force">> = {

@@ -8,6 +8,7 @@ import { register as fit } from "./commands/fit.ts";
 import { register as forecast } from "./commands/forecast.ts";
 import { register as loglik } from "./commands/loglik.ts";
 import { register as report } from "./commands/report.ts";
+import { register as runJob } from "./commands/run-job.ts";
 import { register as simulate } from "./commands/simulate.ts";
 import { register as study } from "./commands/study.ts";
 import { EXIT_BAD_INPUT, reportFailure } from "./failures.ts";
@@ -34,7 +35,7 @@ const program = new Command("betafit")
   .configureOutput({ outputError: (text, write) => write(escapeControls(text.replace(/^error:/, "Error:"))) })
   .exitOverride();
 
-for (const register of [fit, data, loglik, simulate, compare, forecast, report, study, app])
+for (const register of [fit, data, loglik, simulate, compare, forecast, report, study, app, runJob])
   register(program);
 
 function exitStatusOf(error: unknown): number {

@@ -6,7 +6,7 @@ import { taskContext } from "./inline.ts";
 
 export type TaskFinder = (name: string) => Promise<Task<never, unknown>>;
 
-interface Request {
+export interface TaskRequest {
   taskName: string;
   input: unknown;
 }
@@ -24,7 +24,7 @@ interface NodeEmitter {
 
 export interface Thread {
   /** One task at a time. */
-  run(request: Request, advanced: (share: number) => void): Promise<unknown>;
+  run(request: TaskRequest, advanced: (share: number) => void): Promise<unknown>;
   /** Stops it, even in mid-task; that task's promise then never settles. */
   stop(): Promise<void>;
 }
@@ -85,7 +85,7 @@ export function serveTasks(port: { postMessage(reply: Reply): void }, findTask: 
       port.postMessage({ share });
     },
   );
-  listen<Request>(port, async ({ taskName, input }) => {
+  listen<TaskRequest>(port, async ({ taskName, input }) => {
     try {
       const task = await findTask(taskName);
       port.postMessage({ output: await task.run(input as never, context) });

@@ -1,0 +1,166 @@
+import { type Batch, hasConverged, isFit, type NamedFit } from "../workflows/batch.ts";
+import {
+  describeOutcomes,
+  failureLines,
+  foundNames,
+  groupedWarnings,
+  numbersOf,
+  overviewTable,
+} from "./batch-tables.ts";
+import { cycleAxis, isLevel } from "./fit/answer.ts";
+import { fittedColumns } from "./fit/fitted.ts";
+import { formatTick, perUnit, timeAxis } from "./toolkit/axes.ts";
+import { type BandPoint, bandDomain } from "./toolkit/band.ts";
+import { type CurvePlot, curvePlot } from "./toolkit/curve-plot.ts";
+import { COLOURS } from "./toolkit/palette.ts";
+import type { Block, Figure, LegendEntry, Page, Section } from "./toolkit/section.ts";
+import { formatPercent } from "./toolkit/text.ts";
+
+/** More make a page that a browser is slow to open; the tables and the places' own reports have the rest. */
+const MOST_PANELS = 120;
+const TABLE_COLUMNS = 3;
+const RANKED_QUANTITIES = 3;
+const LONGEST_LABEL = 24;
+
+interface Multiples extends Pick<Figure, "name" | "title" | "caption" | "legend"> {
+  /** Null for a fit that has nothing of this kind. */
+  plotOf(fit: NamedFit): CurvePlot | null;
+}
+
+function smallMultiples(fits: readonly NamedFit[], { plotOf, ...figure }: Multiples): Figure[] {
+  const panels = fits.flatMap((fit) => {
+    const plot = plotOf(fit);
+    const title = hasConverged(fit) ? fit.name : `${(fit as NamedFit).name} (not converged)`;
+    return plot ? [{ title, plot: curvePlot({ ...plot, height: 160 }) }] : [];
+  });
+  if (panels.length === 0) return [];
+  const cut = panels.length > MOST_PANELS ? ` These are the first ${MOST_PANELS} of ${panels.length}.` : "";
+  return [{ kind: "figure", ...figure, caption: figure.caption + cut, plot: panels.slice(0, MOST_PANELS) }];
+}
+
+const seasonalPoints = ({ details }: NamedFit): BandPoint[] =>
+  (details.seasonalBeta ?? []).map((row) => ({ ...row, x: row.season }));
+
+const hasSeason = (fit: NamedFit): boolean =>
+  !isLevel(fit.details.seasonalBeta?.map((row) => row.estimate) ?? []);
+
+function transmissionFigures(fits: readonly NamedFit[], legend: LegendEntry[]): Figure[] {
+  const yLabel = `beta (${perUnit(fits[0].timeUnit)})`;
+  const seasonal = smallMultiples(fits.filter(hasSeason), {
+    name: "seasonal-beta",
+    title: "Transmission rate over the season",
+    caption: "For the series in which beta repeats. Each panel has its own vertical scale.",
+    legend,
+    plotOf: (fit) => ({ x: cycleAxis(fit), yLabel, curves: [{ points: seasonalPoints(fit) }] }),
+  });
+  const others = smallMultiples(
+    fits.filter((fit) => !hasSeason(fit) && fit.transmission.length > 0),
+    {
+      name: "beta",
+      title: "Transmission rate over time",
+      caption: `${seasonal.length > 0 ? "For the other series. " : ""}Each panel has its own scales.`,
+      legend,
+      plotOf: ({ transmission, provenance }) => ({
+        x: timeAxis(provenance.data.clock),
+        yLabel,
+        curves: [{ points: transmission.map((row) => ({ ...row, x: row.time, estimate: row.beta })) }],
+        zero: isLevel(transmission.map(({ beta }) => beta)),
+      }),
+    },
+  );
+  return [...seasonal, ...others];
+}
+
+function fittedFigures(fits: readonly NamedFit[]): Figure[] {
+  return smallMultiples(fits, {
+    name: "fitted",
+    title: "Reports and fit",
+    caption: "Each panel has its own scales.",
+    legend: [
+      { label: "Reported", colour: COLOURS.grey, shape: "line" },
+      { label: "Fitted", colour: COLOURS.blue, shape: "line" },
+    ],
+    plotOf(fit: NamedFit): CurvePlot | null {
+      const [first] = fittedColumns(fit);
+      if (!first) return null;
+      const curves = [
+        {
+          points: first.rows.map(({ time, observed }) => ({ x: time, estimate: observed })),
+          colour: COLOURS.grey,
+        },
+        { points: first.rows.map(({ time, mean }) => ({ x: time, estimate: mean })) },
+      ];
+      return { x: timeAxis(fit.provenance.data.clock), yLabel: first.column, curves, zero: true };
+    },
+  });
+}
+
+/** One number across the places, on one scale, from least to greatest. */
+function rankedFigure(fits: readonly NamedFit[], name: string): Figure[] {
+  const rows = fits
+    .flatMap((fit) => {
+      const quantity = numbersOf(fit).get(name);
+      return quantity && quantity.kind !== "fixed" ? [{ ...quantity, place: fit.name }] : [];
+    })
+    .sort((a, b) => a.estimate - b.estimate)
+    .map((row, x) => ({ ...row, x }));
+  if (rows.length < 2 || rows.length > MOST_PANELS) return [];
+  const [least, most] = bandDomain(rows);
+  const banded = rows.filter(({ lower, upper }) => lower !== null || upper !== null);
+  const labels = rows.map(({ place }) =>
+    place.length > LONGEST_LABEL ? `${place.slice(0, LONGEST_LABEL - 1)}…` : place,
+  );
+  const plot: Figure["plot"] = ({ Plot, width }) => ({
+    height: 60 + 17 * rows.length,
+    marginTop: 8,
+    marginLeft: 16 + 8 * Math.max(...labels.map(({ length }) => length)),
+    x: { label: name, domain: [least, most], grid: true, ticks: width / 120, tickFormat: formatTick },
+    y: { type: "point", label: null, tickSize: 0, tickFormat: (x: number) => labels[x] },
+    marks: [
+      Plot.ruleY(banded, {
+        y: "x",
+        x1: ({ lower }) => Math.max(least, lower ?? least),
+        x2: ({ upper }) => Math.min(most, upper ?? most),
+        stroke: COLOURS.blue,
+      }),
+      Plot.dot(rows, { y: "x", x: "estimate", fill: COLOURS.blue, r: 3 }),
+    ],
+  });
+  const caption = `Converged fits, with ${formatPercent(fits[0].level)} intervals. One that reaches the edge goes on beyond it.`;
+  return [{ kind: "figure", name: `across-${name}`, title: `${name} in each series`, caption, plot }];
+}
+
+const listOf = (items: string[], warning = true): Block[] =>
+  items.length > 0 ? [{ kind: "list", items, warning }] : [];
+
+/** The overview of a batch. `by` is the column that tells the series apart. */
+export function batchPage(batch: Batch, by: string, extra: readonly Section[] = []): Page {
+  const fits = batch.fits.filter(isFit);
+  const names = foundNames(batch);
+  const sections: Section[] = [
+    { title: "Not fitted", blocks: listOf(failureLines(batch)) },
+    { title: "Estimates", blocks: [overviewTable(batch, by, names.slice(0, TABLE_COLUMNS))] },
+    { title: "Warnings", blocks: listOf(groupedWarnings(batch).map(({ message }) => message)) },
+    ...extra,
+  ];
+  if (fits.length > 0) {
+    const legend: LegendEntry[] = [
+      { label: "Estimate", colour: COLOURS.blue, shape: "line" },
+      { label: `${formatPercent(fits[0].level)} interval`, colour: COLOURS.blue, shape: "band" },
+    ];
+    const ranked = names
+      .slice(0, RANKED_QUANTITIES)
+      .flatMap((name) => rankedFigure(fits.filter(hasConverged), name));
+    sections.push(
+      { title: "Transmission", blocks: transmissionFigures(fits, legend) },
+      { title: "Side by side", blocks: ranked },
+      { title: "Reports and fit", blocks: fittedFigures(fits) },
+    );
+  }
+  return {
+    title: `Transmission rate by ${by}`,
+    subtitle: `${fits.length > 0 ? `Method ${fits[0].method}. ` : ""}summary.csv has every estimate, and the folder places has each fit's own report.`,
+    lead: describeOutcomes(batch),
+    sections,
+  };
+}

@@ -1,0 +1,116 @@
+// The fits of a batch side by side, for the terminal, the overview page and CSV.
+import type { Warning } from "../common/warning.ts";
+import { formatNumber, listInWords } from "../common/wording.ts";
+import { mean } from "../numerics/summaries.ts";
+import { type Batch, hasConverged, isFailure, isFit, type NamedFit } from "../workflows/batch.ts";
+import { countOf } from "./fit/answer.ts";
+import { type Quantity, quantitiesOf } from "./fit/tables.ts";
+import { perUnit } from "./toolkit/axes.ts";
+import { type CsvCell, formatCsv } from "./toolkit/csv.ts";
+import type { Table } from "./toolkit/section.ts";
+import { textTable } from "./toolkit/table.ts";
+import { formatInterval, formatPercent, printable, wrapText } from "./toolkit/text.ts";
+
+const WIDTH = 80;
+const FIRST_QUANTITIES = ["meanBeta", "R0", "rho"];
+
+/** A fit's single numbers by name. `meanBeta` is there for every form of beta, so that places compare. */
+export function numbersOf(fit: NamedFit): Map<string, Quantity> {
+  const numbers = new Map(quantitiesOf(fit).map((quantity) => [quantity.name, quantity]));
+  if (numbers.has("meanBeta") || fit.transmission.length === 0) return numbers;
+  const estimate = mean(fit.transmission.map(({ beta }) => beta));
+  const constant = numbers.get("beta") ?? { estimate, lower: null, upper: null, kind: "derived" };
+  return numbers.set("meanBeta", { ...constant, name: "meanBeta" });
+}
+
+/** What is not fixed in some fit: the usual headline figures, then the rest. */
+export function foundNames({ fits }: Batch): string[] {
+  const quantities = fits.filter(isFit).flatMap((fit) => [...numbersOf(fit).values()]);
+  const names = new Set(quantities.filter(({ kind }) => kind !== "fixed").map(({ name }) => name));
+  names.delete("beta");
+  return [...new Set([...FIRST_QUANTITIES.filter((name) => names.has(name)), ...names])];
+}
+
+const statusOf = (entry: Batch["fits"][number]): string => (isFit(entry) ? entry.status : "failed");
+
+/** A row a place. Failed ones are there too, so that none goes missing unnoticed. */
+export function overviewTable(batch: Batch, by: string, names: readonly string[]): Table {
+  const rows = batch.fits.map((entry) => {
+    if (!isFit(entry)) return [entry.name, "failed"];
+    const numbers = numbersOf(entry);
+    const cells = names.map((name) => {
+      const quantity = numbers.get(name);
+      if (!quantity) return null;
+      return quantity.kind === "fixed"
+        ? `${formatNumber(quantity.estimate)} (fixed)`
+        : formatInterval(quantity);
+    });
+    return [entry.name, statusOf(entry), entry.details.form?.chosen ?? null, ...cells];
+  });
+  const first = batch.fits.find(isFit);
+  const unit = first && names.includes("meanBeta") ? ` meanBeta is ${perUnit(first.timeUnit)}.` : "";
+  const caption = first && `Estimates, with ${formatPercent(first.level)} intervals in brackets.${unit}`;
+  return { kind: "table", header: [by, "Status", "Form of beta", ...names], rows, caption };
+}
+
+export function describeOutcomes({ fits }: Batch): string {
+  const [converged, failed] = [fits.filter(hasConverged).length, fits.filter(isFailure).length];
+  const unconverged = fits.length - converged - failed;
+  const parts = [`${converged} converged`];
+  if (unconverged > 0) parts.push(`${unconverged} did not converge`);
+  if (failed > 0) parts.push(`${failed} could not be fitted`);
+  return `Of ${countOf(fits.length, "fit")}, ${listInWords(parts)}.`;
+}
+
+/** Why each failed fit failed. */
+export function failureLines({ fits }: Batch): string[] {
+  return fits.filter(isFailure).map(({ name, error }) => `${name}: ${error}`);
+}
+
+/** The fits' own warnings, once for each kind: forty places would otherwise repeat one forty times. */
+export function groupedWarnings({ fits }: Batch): Warning[] {
+  const kinds = new Map<string, Map<string, string>>();
+  for (const { name, warnings } of fits.filter(isFit)) {
+    for (const { code, message } of warnings) {
+      const messages = kinds.get(code) ?? new Map<string, string>();
+      kinds.set(code, messages.set(name, messages.get(name) ?? message));
+    }
+  }
+  return [...kinds].map(([code, messages]) => {
+    const [[first, message]] = messages;
+    const who = messages.size === fits.length ? "Every series" : listInWords([...messages.keys()], "and", 6);
+    const alike = new Set(messages.values()).size === 1;
+    return { code, message: `${who}${alike ? "" : ` (${code}). For ${first}`}: ${message}` };
+  });
+}
+
+/** A batch for a terminal. */
+export function summariseBatch(batch: Batch, by: string): string {
+  const table = overviewTable(batch, by, foundNames(batch).slice(0, FIRST_QUANTITIES.length));
+  const paragraphs = [
+    [describeOutcomes(batch)],
+    [...textTable(table), ...wrapText(table.caption ?? "", WIDTH)],
+    ...failureLines(batch).map((line) => wrapText(line, WIDTH)),
+  ];
+  return `${printable(paragraphs.map((lines) => lines.join("\n")).join("\n\n"))}\n`;
+}
+
+/** A row a place, with every number that was estimated or derived, and the place's folder. */
+export function summaryCsv(batch: Batch, folders: readonly string[]): string {
+  const names = foundNames(batch);
+  const columns = names.flatMap((name) => [name, `${name}.lower`, `${name}.upper`]);
+  const rows = batch.fits.map((entry, i): CsvCell[] => {
+    const fit = isFit(entry) ? entry : null;
+    const numbers = fit && numbersOf(fit);
+    const values = names.flatMap((name) => {
+      const quantity = numbers?.get(name);
+      return [quantity?.estimate, quantity?.lower, quantity?.upper];
+    });
+    const codes = [...new Set(fit?.warnings.map(({ code }) => code))].join(" ");
+    const statistics = [fit?.details.form?.chosen, fit?.logLik, fit?.df, fit?.aic];
+    const ending = [codes, isFailure(entry) ? entry.error : null, fit && folders[i]];
+    return [entry.name, statusOf(entry), ...statistics, ...values, ...ending];
+  });
+  const header = ["name", "status", "form", "logLik", "df", "aic", ...columns, "warnings", "error", "folder"];
+  return formatCsv(header, rows);
+}

@@ -1,0 +1,64 @@
+import { InputError } from "../common/errors.ts";
+import type { RunContext } from "../common/task.ts";
+import type { Warning } from "../common/warning.ts";
+import { listInWords } from "../common/wording.ts";
+import type { SeriesOutcome } from "../data/read.ts";
+import type { FitOptions } from "../methods/options.ts";
+import type { FitResult } from "../methods/result.ts";
+import { ATTEMPT_FIT, describeFailure, type FitFailure } from "./fit-tasks.ts";
+
+export type NamedFit = { name: string } & FitResult;
+export type NamedFailure = { name: string } & FitFailure;
+
+/** What `fit --by` prints with --json. */
+export interface Batch {
+  format: 1;
+  /** In the order of the file. */
+  fits: (NamedFit | NamedFailure)[];
+  /** About the batch as a whole. Each fit has its own too. */
+  warnings: Warning[];
+}
+
+export const isFit = (entry: NamedFit | NamedFailure): entry is NamedFit => !("error" in entry);
+export const isFailure = (entry: NamedFit | NamedFailure): entry is NamedFailure => "error" in entry;
+export const hasConverged = (entry: NamedFit | NamedFailure): entry is NamedFit =>
+  isFit(entry) && entry.status === "converged";
+
+/** Where every series is refused, the input as a whole is wrong: most often an option is. */
+function refuseIfAllRefused(fits: Batch["fits"]): void {
+  const refusals = fits.filter(isFailure).filter(({ refused }) => refused);
+  if (refusals.length < fits.length) return;
+  const [{ name, error, code }] = refusals;
+  const alike = refusals.every((refusal) => refusal.error === error);
+  const problem = `No series can be fitted.${alike ? "" : ` The first of ${fits.length} is "${name}":`}`;
+  throw new InputError({ code, problem, remedy: error });
+}
+
+function warningsOf(fits: Batch["fits"]): Warning[] {
+  const about = (code: string, entries: Batch["fits"], what: string): Warning[] => {
+    const names = listInWords(entries.map(({ name }) => name));
+    return names ? [{ code, message: `${entries.length} of ${fits.length} ${what}: ${names}.` }] : [];
+  };
+  const unconverged = fits.filter((entry) => isFit(entry) && !hasConverged(entry));
+  return [
+    ...about("fits-failed", fits.filter(isFailure), "series could not be fitted"),
+    ...about("fits-not-converged", unconverged, "fits did not converge"),
+  ];
+}
+
+/** Fits each series by itself. All get the same seed, so each fit is the one that its series gives alone. */
+export async function runBatch(
+  places: readonly SeriesOutcome[],
+  options: FitOptions,
+  context: RunContext,
+): Promise<Batch> {
+  const jobs = places.flatMap((place) => ("series" in place ? [{ series: place.series, options }] : []));
+  const outcomes = await context.map(ATTEMPT_FIT, jobs, `Fitting ${jobs.length} series`);
+  let next = 0;
+  const fits = places.map((place) => ({
+    name: place.name,
+    ...("series" in place ? outcomes[next++] : describeFailure(place.error)),
+  }));
+  refuseIfAllRefused(fits);
+  return { format: 1, fits, warnings: warningsOf(fits) };
+}
