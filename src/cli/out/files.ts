@@ -42,6 +42,16 @@ function refuseObstacle(folder: string, name: string): void {
   }
 }
 
+const raiseAgain = (signal: NodeJS.Signals): void => void process.kill(process.pid, signal);
+
+/** A signal that has a listener waits for the event loop, and so for the code that is running to end. */
+function deferSignals(): void {
+  for (const signal of ["SIGINT", "SIGTERM"]) {
+    process.off(signal, raiseAgain).once(signal, raiseAgain);
+    setImmediate(() => process.off(signal, raiseAgain));
+  }
+}
+
 /**
  * Writes every file aside, and only then calls `beforeMoving` and moves them into place: a full disk or an
  * interruption leaves the folder as it was.
@@ -55,11 +65,9 @@ export function writeTogether(folder: string, files: readonly OutputFile[], befo
   }
   const staging = mkdtempSync(join(own, STAGING));
   const ordered = files.toSorted((a, b) => resultLast(a.name, b.name));
-  // With a listener, Ctrl-C waits for the event loop, and so for the moves to end.
-  const defer = (signal: NodeJS.Signals): void => void process.kill(process.pid, signal);
   try {
     for (const [index, { content }] of ordered.entries()) writeFileSync(join(staging, `${index}`), content);
-    process.once("SIGINT", defer).once("SIGTERM", defer);
+    deferSignals();
     beforeMoving();
     for (const [index, { name }] of ordered.entries()) {
       mkdirSync(dirname(join(folder, name)), { recursive: true });
@@ -67,7 +75,6 @@ export function writeTogether(folder: string, files: readonly OutputFile[], befo
     }
   } finally {
     rmSync(staging, { recursive: true, force: true });
-    setImmediate(() => process.off("SIGINT", defer).off("SIGTERM", defer));
   }
 }
 
