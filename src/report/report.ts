@@ -1,5 +1,5 @@
 import type { FitResult } from "../methods/result.ts";
-import { answerOf, describeFit } from "./fit/answer.ts";
+import { answerOf, describeFit, seriesName } from "./fit/answer.ts";
 import { parametersSection, statisticsSection } from "./fit/estimates.ts";
 import { fittedSection } from "./fit/fitted.ts";
 import { profilesSection } from "./fit/profiles.ts";
@@ -33,7 +33,7 @@ export async function fitPage(result: FitResult): Promise<Page> {
     rerunSection(result),
   ];
   return {
-    title: `Transmission rate: ${result.provenance.data.name}`,
+    title: `Transmission rate: ${seriesName(result)}`,
     subtitle: describeFit(result),
     lead: answerOf(result),
     sections: sections.filter(({ blocks }) => blocks.length > 0),

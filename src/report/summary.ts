@@ -1,6 +1,6 @@
 import { formatNumber } from "../common/wording.ts";
 import type { FitResult } from "../methods/result.ts";
-import { answerOf, countOf, describeFit } from "./fit/answer.ts";
+import { answerOf, countOf, describeFit, seriesName } from "./fit/answer.ts";
 import { fitStatistics, quantitiesOf, quantityTable } from "./fit/tables.ts";
 import { methodReportOf } from "./method-reports.ts";
 import { textTable } from "./toolkit/table.ts";
@@ -26,12 +26,12 @@ function parameterLines(result: FitResult): string[] {
 
 /** A fit in a screenful, for a terminal. Warnings are only counted: they go to standard error. */
 export async function summariseFit(result: FitResult): Promise<string> {
-  const { assumptions, warnings, provenance } = result;
+  const { assumptions, warnings } = result;
   const codes = [...new Set(warnings.map(({ code }) => code))].join(", ");
   const caution = `This result comes with ${countOf(warnings.length, "warning")}: ${codes}.`;
   const paragraphs = [
     wrapText(answerOf(result), WIDTH),
-    wrapText(`${provenance.data.name}: ${describeFit(result)}`, WIDTH),
+    wrapText(`${seriesName(result)}: ${describeFit(result)}`, WIDTH),
     parameterLines(result),
     textTable({ header: ["", ""], rows: fitStatistics(result) }),
     (await methodReportOf(result)).summary ?? [],

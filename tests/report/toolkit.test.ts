@@ -60,6 +60,7 @@ describe("text", () => {
     );
     expect(formatBounds({ lower: 2, upper: null })).toBe("2 or more");
     expect(formatBounds({ lower: null, upper: 2 })).toBe("2 or less");
+    expect(formatBounds({ lower: 1, upper: 1 })).toBeNull();
     expect(formatInterval({ estimate: 2, lower: null, upper: null })).toBe("2");
   });
 });

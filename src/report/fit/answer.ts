@@ -103,6 +103,13 @@ export function answerOf(result: FitResult): string {
   return [failed, betaSentence(result), reproductionSentence(result)].filter(Boolean).join(" ");
 }
 
+/** The series' name; of a file's path, only the last part. */
+export function seriesName({ provenance: { data } }: FitResult): string {
+  return /\.(csv|tsv|txt|dat|xlsx?|json)$/i.test(data.name)
+    ? (data.name.split(/[\\/]/).at(-1) ?? "")
+    : data.name;
+}
+
 export function countOf(count: number, noun: string): string {
   return `${count.toLocaleString("en-US")} ${noun}${count === 1 ? "" : "s"}`;
 }

@@ -6,8 +6,10 @@ import { fitStatistics, quantitiesOf, quantityTable } from "./tables.ts";
 export function parametersSection(result: FitResult): Section {
   const quantities = quantitiesOf(result);
   const derived = quantities.filter(({ kind }) => kind === "derived").map(({ name }) => name);
+  const varying = Object.keys(result.varying).filter((name) => Object.hasOwn(result.parameters, name));
   const notes = [
     derived.length > 0 && `Derived from the parameters: ${derived.join(", ")}.`,
+    varying.length > 0 && `Averaged over time: ${varying.join(", ")}.`,
     quantities.some(({ kind }) => kind === "fixed") && "The intervals take the fixed values to be exact.",
     quantities.some(({ kind, lower, upper }) => kind !== "fixed" && (lower === null || upper === null)) &&
       "Where a bound is missing, the fit could not find one.",

@@ -11,6 +11,8 @@ export function builtInOf({ provenance: { options } }: FitResult): string | null
 export function meaningsOf(result: FitResult): ReadonlyMap<string, string> {
   const per = perUnit(result.timeUnit);
   const units = `${result.timeUnit ?? "time unit"}s`;
+  const model = builtInOf(result);
+  const covariate = result.provenance.options.beta?.toString().startsWith("covariate");
   const everywhere = {
     beta: `transmission rate, ${per}`,
     meanBeta: `mean transmission rate, ${per}`,
@@ -18,10 +20,11 @@ export function meaningsOf(result: FitResult): ReadonlyMap<string, string> {
     growthRate: `initial growth rate, ${per}`,
   };
   const builtIn = {
-    b0: `mean transmission rate, ${per}`,
-    b1: "relative size of the seasonal swing",
+    b0: covariate ? `beta at the covariate's mean, ${per}` : `mean transmission rate, ${per}`,
+    b1: covariate ? "change in log beta per SD of the covariate" : "relative size of the seasonal swing",
+    b1PerUnit: "change in log beta per unit of the covariate",
     phase: "share of the cycle at which beta peaks",
-    gamma: `recovery rate, ${per}`,
+    gamma: `${model === "sibr" ? "rate of going to bed" : "recovery rate"}, ${per}`,
     kappa: `onset rate, ${per}`,
     delta: `rate of leaving bed, ${per}`,
     omega: `rate of losing immunity, ${per}`,
@@ -33,6 +36,8 @@ export function meaningsOf(result: FitResult): ReadonlyMap<string, string> {
     N: "population",
     s0: "share susceptible at the start",
     I0: "number infected at the start",
+    E0: "number exposed at the start",
+    R: "basic reproduction number",
     gMean: `mean generation interval, ${units}`,
     gVar: `variance of the generation interval, ${units} squared`,
     infectiousPeriod: `mean infectious period, ${units}`,
@@ -40,5 +45,5 @@ export function meaningsOf(result: FitResult): ReadonlyMap<string, string> {
     alpha: "mixing exponent",
     sbar: "mean share susceptible",
   };
-  return new Map(Object.entries(builtInOf(result) ? { ...everywhere, ...builtIn } : everywhere));
+  return new Map(Object.entries(model ? { ...everywhere, ...builtIn } : everywhere));
 }

@@ -40,7 +40,7 @@ export function rerunSection(result: FitResult): Section {
   const { version } = result.provenance;
   const model = ownModel(result);
   const blocks: Block[] = [
-    `This fit was made by betafit ${version}. The command below repeats it${dataFile(result) ? "" : ", with your data file in place of DATA"}; result.json holds the data, the model and the options.`,
+    `This fit was made by betafit ${version}. The command below repeats it${dataFile(result) ? "" : ", with your data file, and any flags needed to read it, in place of DATA"}; result.json holds the data, the model and the options.`,
     { kind: "code", text: fitCommand(result) },
   ];
   if (model) blocks.push(`It reads this model from ${model.name}:`, { kind: "code", text: model.text });

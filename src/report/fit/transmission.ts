@@ -34,7 +34,7 @@ function betaFigures(result: FitResult): Figure[] {
     name: "beta",
     title: "Transmission rate over time",
     caption: constant
-      ? "Beta is constant in this fit: the level line is an assumption of the model."
+      ? "This fit takes beta to be constant, so the line is level by construction."
       : "The rate at which one infectious person infects others when everyone is susceptible. The band holds for each time on its own, not for the whole curve at once.",
     x: timeAxis(provenance.data.clock),
     curves: [{ points, steps }],

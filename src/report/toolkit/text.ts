@@ -46,10 +46,11 @@ export function figuresFor({ lower, upper }: Bounds): number {
   return Math.min(7, Math.max(3, Math.floor(Math.log10(size)) - Math.floor(Math.log10(upper - lower)) + 1));
 }
 
-/** "1.1 to 1.3", "1.1 or more" or "1.3 or less"; null where there is no bound. */
+/** "1.1 to 1.3", "1.1 or more" or "1.3 or less"; null where there is no bound, or no width to claim. */
 export function formatBounds({ lower, upper }: Bounds): string | null {
   const figures = figuresFor({ lower, upper });
   if (lower === null) return upper === null ? null : `${formatNumber(upper)} or less`;
+  if (lower === upper) return null;
   if (upper === null) return `${formatNumber(lower)} or more`;
   return `${formatNumber(lower, figures)} to ${formatNumber(upper, figures)}`;
 }
