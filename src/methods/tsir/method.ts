@@ -1,8 +1,86 @@
-import type { Method } from "../method.ts";
+// The time-series SIR model (Finkenstädt and Grenfell 2000; Bjørnstad and others 2002).
+import type { RunContext } from "../../common/task.ts";
+import type { FitRequest, Method } from "../method.ts";
+import type { MethodResult } from "../result.ts";
+import { reconstructionDetails, reconstructionWarnings } from "../shared/reconstruction/findings.ts";
+import { RECONSTRUCTION_OPTION_NAMES } from "../shared/regression-options.ts";
+import { fitTsir, prepareTsir } from "./core.ts";
+import type { TsirDetails } from "./details.ts";
+import {
+  fitWarnings,
+  infectionProbabilities,
+  lyapunovExponents,
+  regressionSummary,
+  smootherRows,
+} from "./diagnostics.ts";
+import { tsirEstimates } from "./estimates.ts";
+import { PlausibleFits } from "./intervals.ts";
+import { mapOf } from "./map.ts";
+import { fittedRows, forwardAlpha, launchOf, simulations } from "./predictions.ts";
 
-// PLACEHOLDER
+async function fit(request: FitRequest, context: RunContext): Promise<MethodResult> {
+  const stage = "Fitting the TSIR regression";
+  await context.step({ stage, done: 0, total: 3 });
+  const tsir = fitTsir(prepareTsir(request));
+  const { problem, best, links, reconstruction } = tsir;
+  await context.step({ stage, done: 1, total: 3 });
+  const plausible = new PlausibleFits(tsir, request.level);
+  const { seasonalBeta, susceptibles, rawBeta, ...tables } = tsirEstimates(tsir, plausible);
+  const smoothers = smootherRows(tsir);
+  await context.step({ stage, done: 2, total: 3 });
+
+  const supply = reconstruction.recruits.map((born, t) => born - best.state.sbar * reconstruction.deaths[t]);
+  const map = mapOf(problem, best, supply);
+  const course = {
+    susceptibles: best.state.susceptibles,
+    infections: problem.incidenceOf(best.state).values,
+  };
+  const launch = launchOf(tsir, map, course, request);
+  const df = plausible.spread.df + Number(tsir.sbar === null) + Number(links.family !== "poisson");
+  const details: TsirDetails = {
+    form: tsir.form,
+    seasonalBeta,
+    susceptibles,
+    profiles: plausible.profile ? [plausible.profile] : undefined,
+    step: tsir.step,
+    rawBeta: rawBeta.map(({ estimate }) => estimate),
+    rawBetaIntervals: rawBeta,
+    regression: regressionSummary(tsir, df),
+    reconstruction: reconstructionDetails(links.ledger, reconstruction, best.state, smoothers),
+    infection: infectionProbabilities(tsir, map, course),
+    simulation: await simulations(tsir, { map, course, launch }, request, context),
+    forwardAlpha: forwardAlpha(tsir, map, course, launch),
+    lyapunov: lyapunovExponents(tsir, map, course, launch, request.options.lyapunovWindow),
+  };
+  return {
+    status: best.fit.converged ? "converged" : "not-converged",
+    logLik: null,
+    logLikKind: null,
+    df,
+    particleLogLik: null,
+    ...tables,
+    fitted: fittedRows(tsir, map, course, plausible, request.level),
+    warnings: [
+      ...tsir.warnings,
+      ...reconstructionWarnings(links.ledger, reconstruction, best.state, smoothers),
+      ...fitWarnings(tsir, plausible, map.alpha),
+    ],
+    details,
+    fittedModel: null,
+  };
+}
+
 export const method: Method = {
-  process: "stochastic",
-  options: [],
-  fit: () => Promise.reject(new Error("not built")),
+  process: "regression",
+  options: [
+    ...RECONSTRUCTION_OPTION_NAMES,
+    "zeros",
+    "imports",
+    "process",
+    "fitInitial",
+    "restart",
+    "lyapunovWindow",
+  ],
+  settings: ["alpha", "sbar"],
+  fit,
 };

@@ -1,0 +1,64 @@
+// The parts of a result that both regression methods fill in the same way.
+import { dateAt } from "../../../data/clock.ts";
+import { mean } from "../../../numerics/summaries.ts";
+import type { Interval, ParameterEstimate, TransmissionRow } from "../../result.ts";
+import type { Reconstructed } from "./reconstruct.ts";
+import type { Setting } from "./setting.ts";
+
+export function mapInterval(
+  { estimate, lower, upper }: Interval,
+  rising: (value: number) => number,
+): Interval {
+  const bound = (value: number | null): number | null => (value === null ? null : rising(value));
+  return { estimate: rising(estimate), lower: bound(lower), upper: bound(upper) };
+}
+
+export const pointValue = (estimate: number): Interval => ({ estimate, lower: null, upper: null });
+
+export const fixedValue = (estimate: number): ParameterEstimate => ({ ...pointValue(estimate), fixed: true });
+
+/** `effective` is beta times the susceptible share, which is known better than either; null where it is not known. */
+export function transmissionRow(
+  { series, gamma, mu }: Setting,
+  time: number,
+  beta: Interval,
+  effective: Interval | null,
+): TransmissionRow {
+  const perGeneration = (rate: number): number => rate / (gamma + mu);
+  const R0 = mapInterval(beta, perGeneration);
+  const Rt = effective && mapInterval(effective, perGeneration);
+  return {
+    time,
+    date: dateAt(series.clock, time),
+    beta: beta.estimate,
+    lower: beta.lower,
+    upper: beta.upper,
+    R0: R0.estimate,
+    Rt: Rt?.estimate ?? null,
+    R0Lower: R0.lower,
+    R0Upper: R0.upper,
+    RtLower: Rt?.lower ?? null,
+    RtUpper: Rt?.upper ?? null,
+  };
+}
+
+export function knownParameters({ gamma, mu, rows }: Setting): Record<string, ParameterEstimate> {
+  return {
+    gamma: fixedValue(gamma),
+    mu: fixedValue(mu),
+    N: fixedValue(mean(rows.map((row) => row.population))),
+  };
+}
+
+export function meanBetaAndR0({ gamma, mu }: Setting, meanBeta: Interval): Record<string, Interval> {
+  return { meanBeta, R0: mapInterval(meanBeta, (beta) => beta / (gamma + mu)) };
+}
+
+/** `varying.rho`, where the reporting rate changes. */
+export function varyingReporting(
+  times: number[],
+  { reporting }: Reconstructed,
+): Record<string, (Interval & { time: number })[]> {
+  if (reporting.every((rate) => rate === reporting[0])) return {};
+  return { rho: times.map((time, i) => ({ time, ...pointValue(reporting[i]) })) };
+}

@@ -1,0 +1,200 @@
+// How the fit predicts the counts: by the regression, and by simulation.
+import type { RunContext } from "../../common/task.ts";
+import { FAMILIES, familyQuantile } from "../../model/families.ts";
+import { deriveSeed, Random } from "../../numerics/random.ts";
+import { scalarMinimum } from "../../numerics/scalar-minimum.ts";
+import { normalQuantile } from "../../numerics/special.ts";
+import { clamp, mean, quantiles } from "../../numerics/summaries.ts";
+import type { FitRequest } from "../method.ts";
+import type { FittedRow } from "../result.ts";
+import { refit } from "../shared/reconstruction/sbar-fit.ts";
+import type { TsirFit } from "./core.ts";
+import type { SimulatedRow, TsirDetails, TsirSimulation } from "./details.ts";
+import type { PlausibleFits } from "./intervals.ts";
+import { type Course, expectedInfections, mapOf, type TsirMap } from "./map.ts";
+import { drawOf, type Launch, NO_NOISE, restartsIn, simulateForward, simulateStepAhead } from "./simulate.ts";
+
+const RUNS = 200;
+const FORWARD_ALPHAS = { low: 0.8, high: 1, points: 21, tolerance: 1e-3 };
+
+/** The root mean square difference between simulated reports and the counts. */
+function misfit({ links, best }: TsirFit, path: Float64Array): number {
+  const { rows } = links.ledger;
+  let [total, count] = [0, 0];
+  for (let t = 0; t < rows.length; t++) {
+    const { cases } = rows[t];
+    if (cases === null) continue;
+    const error = path[t] * best.state.reporting[t] - cases;
+    total += error * error;
+    count++;
+  }
+  return Math.sqrt(total / count);
+}
+
+/** By least squares. The surface is rugged where the map is chaotic, so both searches scan first. */
+function fittedLaunch(tsir: TsirFit, map: TsirMap, course: Course, observed: Launch): Launch {
+  const swing = tsir.reconstruction.range[0] * tsir.links.ledger.rows[0].population;
+  const reach = tsir.setting.firstSusceptibles === null ? Math.min(swing, 0.9 * observed.susceptibles) : 0;
+  let [best, least] = [observed, misfit(tsir, simulateForward(map, course, observed, NO_NOISE))];
+  const atSusceptibles = (shift: number): number => {
+    const error = (logFactor: number): number => {
+      const infections = observed.infections * Math.exp(logFactor);
+      const launch = { ...observed, susceptibles: observed.susceptibles + shift, infections };
+      const value = misfit(tsir, simulateForward(map, course, launch, NO_NOISE));
+      if (value < least) [best, least] = [launch, value];
+      return value;
+    };
+    return error(scalarMinimum(error, -5, 3, { points: 17, tolerance: 0.01 }));
+  };
+  if (reach > 0) scalarMinimum(atSusceptibles, -reach, reach, { points: 21, tolerance: reach / 500 });
+  else atSusceptibles(0);
+  return best;
+}
+
+export function launchOf(tsir: TsirFit, map: TsirMap, course: Course, { options }: FitRequest): Launch {
+  const counts = tsir.links.ledger.rows.map(({ cases }) => cases);
+  const first = counts.findIndex((count) => count !== null && count > 0);
+  const observed = {
+    first,
+    susceptibles: course.susceptibles[first],
+    infections: course.infections[first],
+    restarts: options.restart === undefined ? new Set<number>() : restartsIn(counts, first, options.restart),
+  };
+  return options.fitInitial ? fittedLaunch(tsir, map, course, observed) : observed;
+}
+
+function squaredCorrelation({ links }: TsirFit, simulated: SimulatedRow[]): number | null {
+  const { rows } = links.ledger;
+  const counted = [...rows.keys()].filter((t) => t > 0 && rows[t].cases !== null);
+  const [xs, ys] = [counted.map((t) => rows[t].cases ?? 0), counted.map((t) => simulated[t].estimate)];
+  const [meanX, meanY] = [mean(xs), mean(ys)];
+  let [xx, xy, yy] = [0, 0, 0];
+  for (let i = 0; i < xs.length; i++) {
+    xx += (xs[i] - meanX) ** 2;
+    xy += (xs[i] - meanX) * (ys[i] - meanY);
+    yy += (ys[i] - meanY) ** 2;
+  }
+  return xx > 0 && yy > 0 ? (xy * xy) / (xx * yy) : null;
+}
+
+export async function simulations(
+  tsir: TsirFit,
+  { map, course, launch }: { map: TsirMap; course: Course; launch: Launch },
+  { options, level, seed }: FitRequest,
+  context: RunContext,
+): Promise<TsirSimulation> {
+  const { process = "deterministic", fitInitial = false } = options;
+  const { rows } = tsir.links.ledger;
+  const draw = drawOf(process, new Random(deriveSeed(seed, "tsir")));
+  const runs = process === "deterministic" ? 1 : RUNS;
+  const [forwardPaths, aheadPaths]: Float64Array[][] = [[], []];
+  for (let run = 0; run < runs; run++) {
+    if (runs > 1) await context.step({ stage: "Simulating the fit", done: run, total: runs });
+    forwardPaths.push(simulateForward(map, course, launch, draw));
+    aheadPaths.push(simulateStepAhead(map, course, draw));
+  }
+  const summarise = (paths: Float64Array[]): SimulatedRow[] =>
+    rows.map(({ end }, t) => {
+      const reports = paths.map((path) => path[t] * tsir.best.state.reporting[t]);
+      const [lower, upper] = runs > 1 ? quantiles(reports, [(1 - level) / 2, (1 + level) / 2]) : [null, null];
+      return { time: end, estimate: mean(reports), lower, upper };
+    });
+  const [forward, stepAhead] = [summarise(forwardPaths), summarise(aheadPaths)];
+  const { first, susceptibles, infections, restarts } = launch;
+  return {
+    process,
+    initial: { time: rows[first].end, susceptibles, infections, fitted: fitInitial },
+    restarts: [...restarts].map((t) => rows[t].end),
+    forward,
+    stepAhead,
+    forwardR2: squaredCorrelation(tsir, forward),
+    stepAheadR2: squaredCorrelation(tsir, stepAhead),
+  };
+}
+
+/** Beta is refitted at each alpha. Null where alpha is given. */
+export function forwardAlpha(
+  tsir: TsirFit,
+  map: TsirMap,
+  course: Course,
+  launch: Launch,
+): TsirDetails["forwardAlpha"] {
+  const { links, problem, best } = tsir;
+  if (links.alpha !== null) return null;
+  const start = best.fit.coefficients.filter((_, j) => j !== problem.basis.size);
+  const near = { ...best, fit: { ...best.fit, coefficients: start } };
+  const errorOf = (tried: TsirMap): number => misfit(tsir, simulateForward(tried, course, launch, NO_NOISE));
+  const error = (alpha: number): number => {
+    const held = problem.withAlpha(alpha);
+    const fit = refit(held, best.state, near);
+    return fit ? errorOf(mapOf(held, fit, map.supply)) : Infinity;
+  };
+  const { low, high, ...search } = FORWARD_ALPHAS;
+  const alpha = scalarMinimum(error, Math.min(low, map.alpha), Math.max(high, map.alpha), search);
+  const [rmse, regressionRmse] = [error(alpha), errorOf(map)];
+  return rmse < regressionRmse
+    ? { alpha, rmse, regressionRmse }
+    : { alpha: map.alpha, rmse: regressionRmse, regressionRmse };
+}
+
+/** Each report given the one before, with the regression's own errors. The first is taken as it is. */
+export function fittedRows(
+  tsir: TsirFit,
+  map: TsirMap,
+  course: Course,
+  plausible: PlausibleFits,
+  level: number,
+): FittedRow[] {
+  const { links, best, setting } = tsir;
+  const { scale } = plausible.spread;
+  const sd = Math.sqrt(scale);
+  const used = new Set(links.used);
+  return links.ledger.rows.map(({ end, cases }, t): FittedRow => {
+    const row = (
+      centre: number,
+      lower: number | null,
+      upper: number | null,
+      residual: number | null,
+    ): FittedRow => ({
+      column: setting.column,
+      time: end,
+      observed: cases,
+      mean: centre,
+      lower,
+      upper,
+      residual: used.has(t - 1) ? residual : null,
+    });
+    if (t === 0) return row(links.ledger.cases[0], null, null, null);
+    const reporting = best.state.reporting[t];
+    const expected =
+      reporting * expectedInfections(map, t - 1, course.susceptibles[t - 1], course.infections[t - 1]);
+    const count = reporting * course.infections[t];
+    const asReported = (value: number): number => Math.max(0, value - links.added * reporting);
+    if (links.family === "normal") {
+      const reach = Math.exp(plausible.critical * sd);
+      const residual = sd > 0 ? Math.log(count / expected) / sd : 0;
+      return row(
+        asReported(expected * Math.exp(scale / 2)),
+        asReported(expected / reach),
+        asReported(expected * reach),
+        residual,
+      );
+    }
+    // The quasi-Poisson has no distribution; `negbin1` has its variance.
+    const overdispersed = links.family === "quasipoisson" && scale > 1;
+    const family = overdispersed ? "negbin1" : links.family;
+    const dispersion = overdispersed ? scale - 1 : links.family === "negbin" ? best.fit.size : 1;
+    const [lower, upper] = [(1 - level) / 2, (1 + level) / 2].map((p) =>
+      expected > 0 ? asReported(familyQuantile(family, p, expected, dispersion, 0)) : 0,
+    );
+    const [below, through] = [-1, 0].map((shift) =>
+      FAMILIES[family].cdf(Math.round(count) + shift, expected, dispersion, 0),
+    );
+    return row(
+      asReported(expected),
+      lower,
+      upper,
+      normalQuantile(clamp((below + through) / 2, 1e-15, 1 - 1e-15)),
+    );
+  });
+}
