@@ -74,7 +74,7 @@ function transmissionFigures(fits: readonly NamedFit[], legend: LegendEntry[]): 
 function fittedFigures(fits: readonly NamedFit[]): Figure[] {
   return smallMultiples(fits, {
     name: "fitted",
-    title: "Reports and fit",
+    title: "Reported and fitted counts",
     caption: "Each panel has its own scales.",
     legend: [
       { label: "Reported", colour: COLOURS.grey, shape: "line" },
@@ -110,11 +110,12 @@ function rankedFigure(fits: readonly NamedFit[], name: string): Figure[] {
   const labels = rows.map(({ place }) =>
     place.length > LONGEST_LABEL ? `${place.slice(0, LONGEST_LABEL - 1)}…` : place,
   );
+  const label = name === "meanBeta" ? `Mean beta (${perUnit(fits[0].timeUnit)})` : name;
   const plot: Figure["plot"] = ({ Plot, width }) => ({
     height: 60 + 17 * rows.length,
     marginTop: 8,
     marginLeft: 16 + 8 * Math.max(...labels.map(({ length }) => length)),
-    x: { label: name, domain: [least, most], grid: true, ticks: width / 120, tickFormat: formatTick },
+    x: { label, domain: [least, most], grid: true, ticks: width / 120, tickFormat: formatTick },
     y: { type: "point", label: null, tickSize: 0, tickFormat: (x: number) => labels[x] },
     marks: [
       Plot.ruleY(banded, {
@@ -126,8 +127,11 @@ function rankedFigure(fits: readonly NamedFit[], name: string): Figure[] {
       Plot.dot(rows, { y: "x", x: "estimate", fill: COLOURS.blue, r: 3 }),
     ],
   });
-  const caption = `Converged fits, with ${formatPercent(fits[0].level)} intervals. One that reaches the edge goes on beyond it.`;
-  return [{ kind: "figure", name: `across-${name}`, title: `${name} in each series`, caption, plot }];
+  const caption =
+    banded.length > 0
+      ? `Converged fits, with ${formatPercent(fits[0].level)} intervals. One that reaches the edge goes on beyond it.`
+      : "Converged fits. The method gives no interval for this.";
+  return [{ kind: "figure", name: `across-${name}`, title: `${label} in each series`, caption, plot }];
 }
 
 const listOf = (items: string[], warning = true): Block[] =>
@@ -154,7 +158,7 @@ export function batchPage(batch: Batch, by: string, extra: readonly Section[] = 
     sections.push(
       { title: "Transmission", blocks: transmissionFigures(fits, legend) },
       { title: "Side by side", blocks: ranked },
-      { title: "Reports and fit", blocks: fittedFigures(fits) },
+      { title: "Fit", blocks: fittedFigures(fits) },
     );
   }
   return {

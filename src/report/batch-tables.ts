@@ -36,7 +36,7 @@ const statusOf = (entry: Batch["fits"][number]): string => (isFit(entry) ? entry
 /** A row a place. Failed ones are there too, so that none goes missing unnoticed. */
 export function overviewTable(batch: Batch, by: string, names: readonly string[]): Table {
   const rows = batch.fits.map((entry) => {
-    if (!isFit(entry)) return [entry.name, "failed"];
+    if (!isFit(entry)) return [entry.name, "failed", null, ...names.map(() => null)];
     const numbers = numbersOf(entry);
     const cells = names.map((name) => {
       const quantity = numbers.get(name);
@@ -50,7 +50,7 @@ export function overviewTable(batch: Batch, by: string, names: readonly string[]
   const first = batch.fits.find(isFit);
   const unit = first && names.includes("meanBeta") ? ` meanBeta is ${perUnit(first.timeUnit)}.` : "";
   const caption = first && `Estimates, with ${formatPercent(first.level)} intervals in brackets.${unit}`;
-  return { kind: "table", header: [by, "Status", "Form of beta", ...names], rows, caption };
+  return { kind: "table", header: [by, "Status", "Form", ...names], rows, caption };
 }
 
 export function describeOutcomes({ fits }: Batch): string {
