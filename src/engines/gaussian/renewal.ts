@@ -1,0 +1,198 @@
+// Carries the moments of a renewal model: S, the infections of the last few steps, and the observed totals.
+// Older infections share one cell that fades geometrically, with the mass and the mean of the interval's tail.
+import { InputError } from "../../common/errors.ts";
+import { DAYS_IN } from "../../data/clock.ts";
+import { meanReportLength } from "../../data/series.ts";
+import { meanInterval } from "../../model/bind.ts";
+import { compile } from "../../model/expression/compile.ts";
+import { variablesIn, ZERO } from "../../model/expression/tree.ts";
+import { inputsAt, startingValues, valueAt } from "../../model/inputs.ts";
+import type { Model, Renewal } from "../../model/model.ts";
+import { gammaInterval, tableInterval } from "../../model/renewal-interval.ts";
+import { dot, zeros } from "../../numerics/linear.ts";
+import { clamp } from "../../numerics/summaries.ts";
+import { InputGrid } from "./input-grid.ts";
+import { type Dynamics, momentsLength, type Pass } from "./moments.ts";
+
+const STEPS_PER_GENERATION = 6;
+/** The history spans this many mean intervals before its last cell. */
+const GENERATIONS_KEPT = 3;
+/** A guess in days that only sizes the step, where the mean interval has no start yet. */
+const TYPICAL_INTERVAL = 5;
+/** Each report is a whole number of steps, to within this share of its length. */
+const MOST_MISMATCH = 0.1;
+const [INFECTION, BIRTH, DEATH] = [0, 1, 2];
+
+function chooseGrid(model: Model, renewal: Renewal): { dt: number; lags: number } {
+  const { series, parameters } = model;
+  const expr = meanInterval(renewal);
+  const isUnknown = variablesIn([expr], "parameter").some((i) => parameters[i].needsStart);
+  const guess = Math.max(
+    meanReportLength(series),
+    series.timeUnit ? TYPICAL_INTERVAL / DAYS_IN[series.timeUnit] : 0,
+  );
+  const mean = isUnknown ? guess : valueAt(model, expr, startingValues(model), model.t0);
+  const lengths = series.rows.map(({ start, end }) => end - start);
+  const shortest = lengths.reduce((a, b) => Math.min(a, b));
+  const fewest = clamp(Math.ceil((shortest * STEPS_PER_GENERATION) / mean - 0.1), 1, 200);
+  for (const allowed of [0.02, MOST_MISMATCH]) {
+    for (let steps = fewest; steps < fewest + 8; steps++) {
+      const dt = (series.equalSteps ? meanReportLength(series) : shortest) / steps;
+      const fits = lengths.every(
+        (length) => Math.abs((Math.round(length / dt) * dt) / length - 1) <= allowed,
+      );
+      if (fits) return { dt, lags: clamp(Math.ceil((GENERATIONS_KEPT * mean) / dt), 12, 64) };
+    }
+  }
+  const problem = "The reports' lengths have no common step, which a renewal model needs.";
+  throw new InputError({ code: "unequal-reports", problem, remedy: "Use --aggregate, or --model sir." });
+}
+
+/** The weight of each cell of the history, and the share of the last cell that stays in it over a step. */
+function condense(interval: Float64Array, lags: number): { weights: Float64Array; stays: number } {
+  const weights = new Float64Array(lags);
+  weights.set(interval.subarray(0, lags - 1));
+  let [mass, moment] = [0, 0];
+  for (let k = lags - 1; k < interval.length; k++) {
+    mass += interval[k];
+    moment += (k - lags + 1) * interval[k];
+  }
+  const stays = mass > 0 ? moment / (mass + moment) : 0;
+  weights[lags - 1] = mass * (1 - stays);
+  return { weights, stays };
+}
+
+/** Remembers the few intervals between which a score's differences alternate. */
+function kernelFinder(
+  { interval }: Renewal,
+  dt: number,
+  lags: number,
+): (mean: number, variance: number) => ReturnType<typeof condense> {
+  let known: { mean: number; variance: number; kernel: ReturnType<typeof condense> }[] = [];
+  return (mean, variance) => {
+    const found = known.find((each) => each.mean === mean && each.variance === variance);
+    if (found) return found.kernel;
+    const whole =
+      interval.kind === "table"
+        ? tableInterval(interval.table, interval.step, dt)
+        : gammaInterval(mean, variance, dt);
+    known = [{ mean, variance, kernel: condense(whole, lags) }, ...known.slice(0, 7)];
+    return known[0].kernel;
+  };
+}
+
+export function renewalDynamics(model: Model, renewal: Renewal): Dynamics {
+  const { dt, lags } = chooseGrid(model, renewal);
+  const counted = [...new Set(model.observations.map(({ index }) => index))];
+  const size = 1 + lags + counted.length;
+  const totals = counted.map((_, i) => 1 + lags + i);
+  const { R, N, imports, theta, interval, seeds } = renewal;
+  const variance = interval.kind === "gamma" ? interval.variance : ZERO;
+  const findRates = compile([
+    R,
+    N,
+    imports,
+    model.flows[BIRTH].rate,
+    model.flows[DEATH].rate,
+    theta ?? ZERO,
+    meanInterval(renewal),
+    variance,
+  ]);
+  const findStart = compile([model.initial[0], seeds]);
+  const kernelOf = kernelFinder(renewal, dt, lags);
+  const rates = new Float64Array(8);
+  const stretches = model.series.rows.map(({ start, end }, r) =>
+    [
+      [r === 0 ? model.t0 : start, start],
+      [start, end],
+    ].map(([from, to]) => {
+      const steps = Math.round((to - from) / dt);
+      const middles = Array.from({ length: steps }, (_, i) => from + ((i + 0.5) * (to - from)) / steps);
+      return { steps, length: (to - from) / steps, grid: new InputGrid(model, middles) };
+    }),
+  );
+
+  // The three flows of a step stand after the states, so that a step is a few operations on rows and columns.
+  const wide = size + 3;
+  const mean = new Float64Array(wide);
+  const covariance = zeros(wide);
+  const slope = new Float64Array(1 + lags);
+
+  /** Variable `to` becomes `keep` times itself plus `share` times `from`. */
+  function mix(to: number, keep: number, from: number, share: number): void {
+    const [row, source] = [covariance[to], covariance[from]];
+    const own = keep * keep * row[to] + 2 * keep * share * row[from] + share * share * source[from];
+    for (let j = 0; j < wide; j++) covariance[j][to] = row[j] = keep * row[j] + share * source[j];
+    row[to] = own;
+    mean[to] = keep * mean[to] + share * mean[from];
+  }
+
+  /** A flow with this mean, these slopes in the first states, and this variance of its own. */
+  function addFlow(flow: number, expected: number, slopes: Float64Array, own: number): void {
+    const at = size + flow;
+    for (let j = 0; j < wide; j++) covariance[j][at] = covariance[at][j] = dot(slopes, covariance[j]);
+    covariance[at][at] = dot(slopes, covariance[at]) + own;
+    mean[at] = expected;
+  }
+
+  function step(length: number, isCounted: boolean): boolean {
+    const [reproduction, people, imported, births, deaths, precision, meanLag, spread] = rates;
+    if (!(Math.min(reproduction, imported, births, deaths, precision, spread) >= 0 && people > 0))
+      return false;
+    if (!(meanLag > dt && meanLag + 20 * Math.max(Math.sqrt(spread), spread / meanLag) < 1e4 * dt))
+      return false;
+    const { weights, stays } = kernelOf(meanLag, spread);
+    const hazard = (reproduction * (dot(weights, mean.subarray(1)) + (imported * length) / meanLag)) / people;
+    const survives = Math.exp((-deaths * length) / 2);
+    const [S, risk, dying] = [mean[0], -Math.expm1(-hazard) * survives, -Math.expm1(-deaths * length)];
+    slope[0] = risk;
+    for (let k = 0; k < lags; k++)
+      slope[1 + k] = (S * (survives - risk) * reproduction * weights[k]) / people;
+    addFlow(
+      INFECTION,
+      S * risk,
+      slope,
+      S * risk * (1 - risk) * (theta ? (precision + S) / (precision + 1) : 1),
+    );
+    addFlow(BIRTH, births * length, slope.subarray(0, 0), births * length);
+    addFlow(DEATH, S * (1 - risk) * dying, Float64Array.of((1 - risk) * dying), S * (1 - risk) * dying);
+    for (const flow of [INFECTION, BIRTH, DEATH]) mix(0, 1, size + flow, flow === BIRTH ? 1 : -1);
+    if (isCounted) for (let i = 0; i < counted.length; i++) mix(totals[i], 1, size + counted[i], 1);
+    mix(lags, stays, lags - 1, 1);
+    for (const row of [mean, ...covariance]) row.copyWithin(2, 1, lags - 1);
+    covariance.splice(1, 0, ...covariance.splice(lags - 1, 1));
+    mix(1, 0, size + INFECTION, 1);
+    return Number.isFinite(hazard);
+  }
+
+  return {
+    size,
+    totals,
+    positions: [0],
+    targets: model.observations.map(({ index }) => totals[counted.indexOf(index)]),
+    start(values: Float64Array): Float64Array | null {
+      const moments = new Float64Array(momentsLength(size));
+      findStart([], values, inputsAt(model, values, model.t0), moments);
+      return moments[0] >= 0 && moments[1] >= 0 ? moments : null;
+    },
+    advance(moments: Float64Array, report: number, values: Float64Array, pass: Pass): boolean {
+      for (let i = 0, at = size; i < size; i++) {
+        mean[i] = moments[i];
+        for (let j = 0; j <= i; j++) covariance[i][j] = covariance[j][i] = moments[at++];
+      }
+      for (const [part, { steps, length, grid }] of stretches[report].entries()) {
+        if (pass !== "same-curves") grid.refresh(values);
+        for (let i = 0; i < steps; i++) {
+          findRates(mean, values, grid.inputs.subarray(i * model.inputs.length), rates);
+          if (!step(length, part === 1)) return false;
+        }
+      }
+      for (let i = 0, at = size; i < size; i++) {
+        moments[i] = mean[i];
+        for (let j = 0; j <= i; j++) moments[at++] = covariance[i][j];
+      }
+      return true;
+    },
+    coefficientsUsed: (report) => stretches[report].flatMap(({ grid }) => grid.coefficients),
+  };
+}
