@@ -1,0 +1,113 @@
+import { TIME_UNITS } from "../clock.ts";
+import { type Log, quote } from "../log.ts";
+import type { ReadOptions } from "../options.ts";
+import { readingsOf, valueUnder, withoutTimeWord } from "../table/cells.ts";
+import { namesEnd, namesStart, timeRoleOf } from "../table/names.ts";
+import { decimalMarkOf } from "../table/numbers.ts";
+import type { Table } from "../table/table.ts";
+import { dayOfSerial, isoDate, yearOf } from "./calendar.ts";
+import { readDateColumn } from "./date-column.ts";
+import { leastOf, type Timeline } from "./timeline.ts";
+
+const SECONDS_PER_DAY = 86_400;
+const LARGEST_TIME = 1e15;
+
+/** Numbers in this range may be years; others never are. */
+export const couldBeYear = (value: number): boolean => value >= 1500 && value < 2200;
+
+/** A time column's numbers; NaN for any other cell. */
+export function timeNumbers(table: Table, column: number): number[] {
+  const distinct = [...new Set(table.columns[column])];
+  const readings = distinct.map((cell) => readingsOf(withoutTimeWord(cell)));
+  const mark = decimalMarkOf(table, column, readings, "other") ?? ".";
+  const values = new Map(distinct.map((cell, i) => [cell, valueUnder(readings[i], mark)]));
+  return table.columns[column].map((cell) => {
+    const value = values.get(cell) as number;
+    return Math.abs(value) <= LARGEST_TIME ? value : Number.NaN;
+  });
+}
+
+/** The last decimal place that the numbers use; 0 for whole numbers. */
+function roundingOf(values: readonly number[]): number {
+  for (let places = 0; places < 9; places++) {
+    const scale = 10 ** places;
+    const fits = (value: number): boolean => Math.abs(value * scale - Math.round(value * scale)) < 1e-4;
+    if (values.every(fits)) return places === 0 ? 0 : 1 / scale;
+  }
+  return 1e-9;
+}
+
+/** Respells 20200124, 202004 and 2020.04 with hyphens; null where the numbers are none of these. */
+function respell(
+  values: readonly number[],
+  most: (test: (value: number) => boolean) => boolean,
+  role?: string,
+): string[] | null {
+  const digits = (count: number): boolean =>
+    most((value) => Number.isInteger(value) && couldBeYear(value / 10 ** (count - 4)) && value % 100 >= 1);
+  if (digits(8) && most((value) => value % 10_000 <= 1231 && value % 100 <= 31)) {
+    return values.map((value) => String(value).replace(/^(\d{4})(\d\d)(\d\d)$/, "$1-$2-$3"));
+  }
+  const lastPart = role === "week" ? 53 : 12;
+  if (digits(6) && role !== "day" && most((value) => value % 100 <= lastPart)) {
+    return values.map((value) => String(value).replace(/^(\d{4})(\d\d)$/, "$1-$2"));
+  }
+  const isYearDotWeek = (value: number): boolean =>
+    couldBeYear(value) && value % 1 > 0 && value % 1 < 0.535 && Number(value.toFixed(2)) === value;
+  return role === "week" && most(isYearDotWeek)
+    ? values.map((value) => value.toFixed(2).replace(".", "-"))
+    : null;
+}
+
+function countedDays(column: number, marks: number[], what: string, table: Table, log: Log): Timeline {
+  const first = leastOf(marks);
+  const reading = `The numbers in ${quote(table.header[column])} were read as ${what}, from ${isoDate(first)}.`;
+  log.warn("serial-dates", reading);
+  log.note(`Time: dates in ${quote(table.header[column])}.`);
+  return { columns: [column], scale: { kind: "day" }, marks, originYear: yearOf(first) };
+}
+
+/** A column of numbers: dates in disguise, decimal years, or plain time. */
+export function readNumberColumn(table: Table, column: number, options: ReadOptions, log: Log): Timeline {
+  const header = table.header[column];
+  const values = timeNumbers(table, column);
+  const known = values.filter((value) => !Number.isNaN(value));
+  // One mistyped number must be an error, not change what the others mean.
+  const most = (test: (value: number) => boolean): boolean =>
+    known.length > 0 &&
+    known.filter(test).length >= Math.min(0.9 * known.length, Math.max(2, known.length - 1));
+  const only = (test: (value: number) => boolean): number[] => values.map((v) => (test(v) ? v : Number.NaN));
+  const label = table.columns[column][0].replace(/[ _.]?\d+$/, "");
+  const role = (timeRoleOf(label) ?? timeRoleOf(header))?.role;
+  const saysDate = role === "date" || (role === "week" && (namesEnd(header) || namesStart(header)));
+
+  const respelt = respell(values, most, role);
+  if (respelt) return readDateColumn(table, column, options, log, respelt);
+  const rounding = roundingOf(known);
+  const isYearly =
+    role === "year" || (role === "date" && most((value) => value <= 2050) && known.length < 200);
+  const isOpen = role === undefined || role === "time" || role === "date";
+  if (most(couldBeYear) && (isYearly || (isOpen && rounding > 0))) {
+    const marks = only(couldBeYear);
+    log.note(`Time: ${rounding > 0 ? "decimal " : ""}years in ${quote(header)}.`);
+    const originYear = Math.floor(leastOf(marks));
+    return { columns: [column], scale: { kind: "part", perYear: 1 }, marks, originYear, rounding };
+  }
+  const isSerial = (value: number): boolean =>
+    saysDate ? value > 366 && value < 110_000 : value > 32_000 && value < 55_000;
+  if (most(isSerial) && (saysDate || leastOf(known) > 32_000)) {
+    return countedDays(column, only(isSerial).map(dayOfSerial), "Excel serial dates", table, log);
+  }
+  for (const [perDay, least] of [
+    [1000 * SECONDS_PER_DAY, 1e10],
+    [SECONDS_PER_DAY, 1e8],
+  ]) {
+    const isStamp = (value: number): boolean => Math.abs(value) >= least && Math.abs(value) < 80_000 * perDay;
+    if (!saysDate || !most(isStamp)) continue;
+    const marks = only((value) => Math.abs(value) < 80_000 * perDay).map((value) => value / perDay);
+    return countedDays(column, marks, "Unix times (UTC)", table, log);
+  }
+  const unit = TIME_UNITS.find((name) => name === role) ?? null;
+  log.note(`Time: ${unit ? `${unit}s` : "numbers"} in ${quote(header)}, each the end of its report.`);
+  return { columns: [column], scale: { kind: "plain", unit }, marks: values, originYear: null, rounding };
+}

@@ -1,0 +1,107 @@
+import { InputError } from "../../common/errors.ts";
+import { firstDayOf } from "../clock.ts";
+import { type Log, quote } from "../log.ts";
+import type { ReadOptions } from "../options.ts";
+import { type TimeRole, timeRoleOf } from "../table/names.ts";
+import type { Table } from "../table/table.ts";
+import { dayOfDate, dayOfWeekNumber, describeWeeks, isYear } from "./calendar.ts";
+import { centuryRule } from "./date-order.ts";
+import { timeNumbers } from "./number-column.ts";
+import { monthNamed } from "./spelling.ts";
+import { chooseWeeks, explainWeek, leastOf, type Timeline } from "./timeline.ts";
+
+const BIWEEKS_IN_YEAR = 26;
+
+/** A spreadsheet often gives each year only once, in a merged cell. */
+function readYears(table: Table, column: number, parts: readonly number[], log: Log): number[] {
+  let years = timeNumbers(table, column);
+  const name = quote(table.header[column]);
+  for (let row = 1; row < years.length; row++) {
+    if (table.columns[column][row] !== "" || !(parts[row] >= parts[row - 1])) continue;
+    years[row] = years[row - 1];
+    log.warn("years-filled", `Blank cells of ${name} were given the year above them.`);
+  }
+  const least = leastOf(years);
+  // Years 1, 2, 3 of a study are not 2001, 2002, 2003.
+  if (least >= 0 && least < 100 && !years.some(isYear) && table.columns[column][0].length === 2) {
+    const fullYear = centuryRule(years.filter(Number.isInteger));
+    years = years.map(fullYear);
+    log.warn(
+      "century-assumed",
+      `The years in ${name} have two digits, and were read from ${leastOf(years)} on.`,
+    );
+  }
+  return years.map((year) => (isYear(year) ? year : Number.NaN));
+}
+
+function partNumbers(table: Table, column: number, role: TimeRole | undefined): number[] {
+  const numbers = timeNumbers(table, column);
+  if (role !== "month") return numbers;
+  return numbers.map((number, row) =>
+    Number.isNaN(number) ? monthNamed(table.columns[column][row]) : number,
+  );
+}
+
+/** Year with week, biweek, month or day of the year; or year, month and day. The year's column is first. */
+export function readYearColumns(table: Table, columns: number[], options: ReadOptions, log: Log): Timeline {
+  const names = columns.map((column) => quote(table.header[column]));
+  const role = columns.length === 3 ? "month" : timeRoleOf(table.header[columns[1]])?.role;
+  const parts = partNumbers(table, columns[1], role);
+  const years = readYears(table, columns[0], parts, log);
+  if (!years.some(isYear)) {
+    throw new InputError({
+      code: "bad-time",
+      problem: "The column holds no calendar years.",
+      remedy: "Write years such as 2020, or name a single column of running time with --time.",
+      place: { file: table.file, column: table.header[columns[0]] },
+    });
+  }
+  const timeline = (
+    what: string,
+    scale: Timeline["scale"],
+    markOf: (year: number, row: number) => number,
+  ): Timeline => {
+    log.note(`Time: ${what} in ${names.join(", ")}.`);
+    const marks = years.map(markOf);
+    return {
+      columns,
+      scale,
+      marks,
+      originYear: leastOf(years.filter((_, row) => !Number.isNaN(marks[row]))),
+    };
+  };
+  const indexIn = (row: number, most: number): number =>
+    Number.isInteger(parts[row]) && parts[row] >= 1 && parts[row] <= most ? parts[row] - 1 : Number.NaN;
+
+  if (columns.length === 3) {
+    const days = timeNumbers(table, columns[2]);
+    return timeline("year, month and day", { kind: "day" }, (year, row) =>
+      dayOfDate(year, parts[row], days[row]),
+    );
+  }
+  if (role === "day") {
+    const dayOf = (year: number, row: number): number =>
+      firstDayOf(year) + indexIn(row, firstDayOf(year + 1) - firstDayOf(year));
+    return timeline("year and day of the year", { kind: "day" }, dayOf);
+  }
+  if (role === "month" || role === "biweek") {
+    const perYear = role === "month" ? 12 : BIWEEKS_IN_YEAR;
+    const scale: Timeline["scale"] = role === "month" ? { kind: "month", day: 1 } : { kind: "part", perYear };
+    const remedy = `The ${role}s of a year run from 1 to ${perYear}: correct the row, or name another column with --time.`;
+    return {
+      ...timeline(`year and ${role}`, scale, (year, row) => perYear * year + indexIn(row, perYear)),
+      step: 1,
+      explain: (row) =>
+        years[row] + parts[row] ? { problem: `There is no ${role} ${parts[row]}.`, remedy } : null,
+    };
+  }
+  const weeks = chooseWeeks(options, /iso|kw|woche/i.test(names[1]), log);
+  return {
+    ...timeline(`year and ${describeWeeks(weeks)}`, { kind: "day" }, (year, row) =>
+      dayOfWeekNumber(year, parts[row], weeks),
+    ),
+    step: 7,
+    weeks,
+    explain: (row) => (years[row] + parts[row] ? explainWeek(years[row], parts[row], weeks) : null),
+  };
+}
