@@ -12,7 +12,7 @@ import { type Differentiated, type Evaluator, evaluatorOf, NO_STATE } from "./gr
 
 /** Of each step, relative to each compartment. Paths come out right to about as much. */
 const TOLERANCE = 1e-8;
-/** Rounding may take a rate that is really zero this far below it. */
+/** Rounding may take a rate or a compartment that is really zero this far below it. */
 const ROUNDING = 1e-9;
 
 /** "beta = 2.1, gamma = 1 and N = 763", for messages. */
@@ -69,13 +69,18 @@ export class Integrator {
     this.solver = new OdeSolver({ size, length: this.y.length, slope }, TOLERANCE);
   }
 
-  /** Goes back to the model's start. Like `advance`, it is false where the model cannot be run. */
-  start(values: Float64Array): boolean {
+  /**
+   * Goes back to the model's start, or without sensitivities to any time and state. Like `advance`, it is false
+   * where the model cannot be run.
+   */
+  start(values: Float64Array, from?: { time: number; state: ArrayLike<number> }): boolean {
     const { model, y, columns } = this;
     const size = this.state.values.length;
-    const initial = this.initial(values, model.t0, NO_STATE);
+    const initial = from
+      ? { values: Float64Array.from(from.state), gradients: [] }
+      : this.initial(values, model.t0, NO_STATE);
     this.values = values;
-    this.time = model.t0;
+    this.time = from?.time ?? model.t0;
     this.inputTime = Number.NaN;
     this.solver.reset();
     y.fill(0);
@@ -84,7 +89,7 @@ export class Integrator {
       for (let i = 0; i < initial.values.length; i++)
         y[size * (c + 1) + i] = initial.gradients[i][columns[c]];
     }
-    const bad = initial.values.findIndex((value) => !(value >= 0 && value < Infinity));
+    const bad = initial.values.findIndex((value) => !(value >= -ROUNDING && value < Infinity));
     return bad < 0 || this.fail(`${model.compartments[bad]} starts below zero or is not a number`);
   }
 

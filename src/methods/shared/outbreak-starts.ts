@@ -2,7 +2,7 @@
 // tuned to the growth rate, and the seed and the size to the counts, on the model's own equations.
 import { MEAN, Predictions } from "../../engines/ode/predictions.ts";
 import type { Expr } from "../../model/expression/tree.ts";
-import type { FamilyName } from "../../model/file.ts";
+import { dispersionFor } from "../../model/families.ts";
 import { initialState, startingValues, valueAt } from "../../model/inputs.ts";
 import type { Model } from "../../model/model.ts";
 import { clamp, mean, sum } from "../../numerics/summaries.ts";
@@ -106,13 +106,6 @@ function tuneToCounts(setting: Setting, values: Float64Array, growth: number): v
   const state = initialState(model, values);
   if (initialState(model, tuned).every((size, i) => size >= 0.8 * state[i] || factor < 1)) values.set(tuned);
   tuneGrowth(setting, values, growth);
-}
-
-/** The dispersion that gives reports about this coefficient of variation beyond the Poisson's. */
-function dispersionFor(family: FamilyName, variation: number, typical: number): number {
-  if (family === "negbin" || family === "betabinomial") return 1 / variation ** 2;
-  if (family === "lognormal") return variation;
-  return family === "normal" ? variation * typical : 1 + variation ** 2 * typical;
 }
 
 /** Sets the dispersions, and returns the mean squared error of the log counts. */

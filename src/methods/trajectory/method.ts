@@ -1,8 +1,198 @@
-import type { Method } from "../method.ts";
+// Trajectory matching: the process is the solution of the model's equations, and all error is in the reports.
+import type { RunContext } from "../../common/task.ts";
+import type { Warning } from "../../common/warning.ts";
+import { middleOf } from "../../data/series.ts";
+import { Integrator } from "../../engines/ode/integrator.ts";
+import { odeLikelihood } from "../../engines/ode/likelihood.ts";
+import { requireEquations } from "../../engines/ode/path.ts";
+import { bindModel } from "../../model/bind.ts";
+import { FAMILIES } from "../../model/families.ts";
+import type { Model } from "../../model/model.ts";
+import type { Rows } from "../../numerics/linear.ts";
+import { UNBOUNDED } from "../../numerics/range.ts";
+import type { FitRequest, Method } from "../method.ts";
+import type { Details, MethodResult } from "../result.ts";
+import { covarianceOf, effectiveParameters, withObservedInformation } from "../shared/covariance.ts";
+import { fittedModelOf, type StateEstimate, tablesOf } from "../shared/estimates.ts";
+import { type FormFit, fitForms } from "../shared/form-search.ts";
+import { growthRateOf } from "../shared/growth.ts";
+import { covarianceAcross } from "../shared/identifiability.ts";
+import { findOptimum, type Optimum } from "../shared/optimum.ts";
+import { examineOptimum } from "../shared/profile.ts";
+import { withProfiles } from "../shared/profile-tables.ts";
+import { settle } from "../shared/ridge-climb.ts";
+import { type Estimated, intervalsOf } from "../shared/uncertainty.ts";
+import { unexplainedReports } from "../shared/unexplained.ts";
+import { type Band, deltaBand, drawnBand } from "./bands.ts";
+import { correlatedResiduals, fittedRows, scoresFor, type TrajectoryRow } from "./fitted.ts";
+import type { BandName } from "./options.ts";
+import { outbreakIntervals } from "./outbreak.ts";
+import { withPearsonDispersion } from "./quasi.ts";
+import { slicesOf } from "./slices.ts";
+import { disagreement, fitFromStarts, type StartRow } from "./starts.ts";
 
-// PLACEHOLDER
+export interface TrajectoryDetails extends Details {
+  /** How the intervals of the parameters were found. */
+  intervals: "wald" | "profile";
+  /** The mean of each report, with its band. */
+  trajectory: { bands: BandName; effectiveDraws: number | null; rows: TrajectoryRow[] };
+  /** Empty where the chosen form of beta began at another form's fit. */
+  starts: StartRow[];
+}
+
+/** With more estimated parameters than this, intervals are Wald's unless profiles are asked for. */
+const FEW_PARAMETERS = 8;
+/** A band needs about this many effective draws to have a few beyond each end. */
+const FEWEST_DRAWS = 100;
+
+function statesOf(model: Model): StateEstimate {
+  const integrator = new Integrator(model, [], false);
+  return {
+    at(values) {
+      let runs = integrator.start(values);
+      return model.series.rows.map((row) => {
+        runs &&= integrator.advance(middleOf(row));
+        return integrator.state.values.map((size) => (runs ? Math.max(0, size) : Number.NaN));
+      });
+    },
+  };
+}
+
+async function search(request: FitRequest, context: RunContext): Promise<FormFit & { starts: StartRow[] }> {
+  const startsOf = new Map<Model, StartRow[]>();
+  const fitAfresh = async (model: Model, likelihood: Optimum["likelihood"]): Promise<Optimum> => {
+    const { optimum, starts } = await fitFromStarts(model, likelihood, request, context);
+    startsOf.set(model, starts);
+    return optimum;
+  };
+  const found = await fitForms(request, { likelihoodOf: odeLikelihood, fitAfresh }, context);
+  return { ...found, starts: startsOf.get(found.optimum.model) ?? [] };
+}
+
+/** Every printed figure of a sharp optimum should be right; on a ridge, these few steps do no harm. */
+async function polish(rough: Optimum, context: RunContext): Promise<Optimum> {
+  const settled = await settle(rough, context);
+  const { model, likelihood, values, weights, converged } = settled;
+  const sharp = await findOptimum(model, likelihood, values, context, {
+    weights,
+    holdWeights: true,
+    tolerance: 1e-8,
+    maxSteps: 6,
+  });
+  return sharp ? { ...sharp, converged: converged || sharp.converged } : settled;
+}
+
+async function bandOf(
+  optimum: Optimum,
+  covariance: Rows,
+  { options, level, seed }: FitRequest,
+  context: RunContext,
+): Promise<Band | null> {
+  const { bands = "delta" } = options;
+  if (bands === "delta") return deltaBand(optimum, covariance, scoresFor(level));
+  return drawnBand(optimum, covariance, scoresFor(level), { weighted: bands === "weighted", seed }, context);
+}
+
+function cautions({ model, converged }: Optimum, band: Band | null): Warning[] {
+  const draws = band ? (band.effectiveDraws ?? Infinity) : 0;
+  const found: [applies: boolean, code: string, message: string][] = [
+    [
+      !converged,
+      "not-converged",
+      "The optimiser had not reached a maximum when it stopped. Give starts with --start, or fix some parameters with --set.",
+    ],
+    [
+      draws < FEWEST_DRAWS,
+      "few-draws",
+      `The band of the trajectory rests on only ${Math.round(draws)} effective draws, as the likelihood is far from normal. Use --bands delta.`,
+    ],
+    [
+      model.flows.some(({ noise }) => noise !== null),
+      "noise-ignored",
+      "Trajectory matching leaves out the model's environmental noise. To allow for it, use --method laplace.",
+    ],
+  ];
+  return found.flatMap(([applies, code, message]) => (applies ? [{ code, message }] : []));
+}
+
+function growthInterval(fit: Estimated): MethodResult["derived"] {
+  const growthRate = fit.model.quantities.has("growthRate") ? null : growthRateOf(fit.model);
+  if (!growthRate || !Number.isFinite(growthRate(fit.values))) return {};
+  const [interval] = intervalsOf(fit, (values) => Float64Array.of(growthRate(values)), {
+    rangeOf: () => UNBOUNDED,
+  });
+  return { growthRate: interval };
+}
+
+async function fit(request: FitRequest, context: RunContext): Promise<MethodResult> {
+  const { options, level, series } = request;
+  const { starts, form, ...found } = await search(request, context);
+  const { dispersions, ...scaled } = await withPearsonDispersion(found.optimum, level, context);
+  const intervals = options.intervals ?? (scaled.optimum.point.length <= FEW_PARAMETERS ? "profile" : "wald");
+  const examination = await examineOptimum(
+    await polish(scaled.optimum, context),
+    { engine: "ode", level, intervals },
+    context,
+  );
+  const { optimum, ridge, profiles, witnesses } = examination;
+  const { model, values } = optimum;
+
+  // Along a ridge the Hessian is a difference of large numbers, while Fisher's information stays reliable.
+  const curved = ridge.length > 0 ? optimum : withObservedInformation(optimum);
+  const covariance = covarianceAcross(curved, ridge);
+  const estimated: Estimated = { model, values, level, uncertainty: { covariance } };
+  const states = statesOf(model);
+  const plain = tablesOf(estimated, states);
+  const tables = withProfiles(
+    { ...plain, derived: { ...plain.derived, ...growthInterval(estimated) } },
+    examination,
+    (other) => tablesOf({ ...estimated, values: other, uncertainty: null }, states),
+  );
+  const band = await bandOf(optimum, covariance, request, context);
+  const { fitted, trajectory } = fittedRows(model, values, band, level);
+  const details: TrajectoryDetails = {
+    ...tables.details,
+    form,
+    intervals,
+    profiles,
+    slices: slicesOf(optimum, level),
+    trajectory: {
+      bands: options.bands ?? "delta",
+      effectiveDraws: band?.effectiveDraws ?? null,
+      rows: trajectory,
+    },
+    starts,
+  };
+  const hasLikelihood = model.observations.every(({ family }) => FAMILIES[family].hasLikelihood);
+  return {
+    status: optimum.converged ? "converged" : "not-converged",
+    logLik: hasLikelihood ? optimum.score.logLik : null,
+    logLikKind: hasLikelihood ? "deterministic" : null,
+    df: effectiveParameters(optimum) + Object.keys(dispersions).length,
+    particleLogLik: null,
+    ...tables,
+    parameters: { ...tables.parameters, ...dispersions },
+    derived: { ...tables.derived, ...outbreakIntervals(estimated, witnesses) },
+    fitted,
+    warnings: [
+      ...found.warnings,
+      ...examination.warnings,
+      ...disagreement(starts, level),
+      ...unexplainedReports(series, fitted),
+      ...correlatedResiduals(model, fitted),
+      ...cautions(optimum, band),
+    ],
+    details,
+    fittedModel: fittedModelOf(
+      { ...estimated, uncertainty: { covariance: covarianceOf(curved) } },
+      optimum.weights,
+    ),
+  };
+}
+
 export const method: Method = {
-  process: "stochastic",
-  options: [],
-  fit: () => Promise.reject(new Error("not built")),
+  process: "deterministic",
+  options: ["intervals", "starts", "bands"],
+  check: ({ spec, series }) => requireEquations(bindModel(spec, series)),
+  fit,
 };
