@@ -1,0 +1,96 @@
+// The whole of a profiling fit: starts, lambda and the form of beta.
+import type { RunContext } from "../../common/task.ts";
+import type { Likelihood } from "../../engines/likelihood.ts";
+import { startingValues } from "../../model/inputs.ts";
+import type { Model } from "../../model/model.ts";
+import type { FitRequest } from "../method.ts";
+import { type FormFit, fitForms } from "../shared/form-search.ts";
+import { bestOfStarts, type Optimum } from "../shared/optimum.ts";
+import { startingPoints } from "../shared/starts.ts";
+import {
+  approach,
+  bestOf,
+  FINE,
+  FIRST_LAMBDA,
+  firstPath,
+  fitAt,
+  ROUGH,
+  type Stage,
+  searchLambda,
+  type Trial,
+  trialOf,
+  unlessFailed,
+} from "./cascade.ts";
+import { ProfiledLikelihood } from "./outer.ts";
+import { levelReference } from "./reference.ts";
+import { smoothedAt } from "./smoothed.ts";
+
+const DEFAULT_STARTS = 3;
+/** Strides without a gain after which the search for lambda turns back. */
+const PATIENCE = 2;
+
+export interface Search extends Omit<FormFit, "optimum"> {
+  stage: Stage;
+  /** The lambdas that were tried with the chosen form; empty where lambda was given. */
+  trials: Trial[];
+}
+
+/** Each start has weights of its own, so starts are ranked by how they predict and not by their criterion. */
+async function firstStage(model: Model, count: number, context: RunContext): Promise<Stage> {
+  const starts = startingPoints(model);
+  const fitFrom = (values: Float64Array): Promise<Stage> =>
+    fitAt(FIRST_LAMBDA, firstPath(model, values), undefined, ROUGH, context);
+  const stages: Stage[] = [];
+  for (const values of starts) {
+    const stage = await unlessFailed(() => fitFrom(values));
+    if (stage && stages.push(stage) === count) break;
+  }
+  // With nothing to choose from, the first start's failure is the user's to see.
+  if (stages.length === 0) return fitFrom(starts[0]);
+  return bestOf(stages.map((stage) => trialOf(stage, stages[0].smoothed.counts)));
+}
+
+/** The first, most flexible form settles lambda and the weights; the others are compared with it under those. */
+export async function searchProfiles(request: FitRequest, context: RunContext): Promise<Search> {
+  const { lambda, starts = DEFAULT_STARTS } = request.options;
+  let pilot: Stage | undefined;
+  let trials: Trial[] = [];
+  const likelihoodOf = (model: Model): Likelihood =>
+    new ProfiledLikelihood(
+      model,
+      pilot?.smoothed ?? levelReference(model, startingValues(model)),
+      pilot?.lambda ?? FIRST_LAMBDA,
+    );
+  const fitAfresh = async (model: Model, given: Likelihood, stage: string): Promise<Optimum> => {
+    let likelihood = given;
+    let from = pilot && startingPoints(model).slice(0, starts);
+    if (!from) {
+      const first = await firstStage(model, starts, context);
+      if (lambda === undefined) trials = await searchLambda(first, PATIENCE, context);
+      pilot = lambda === undefined ? bestOf(trials) : await approach(lambda, first, context);
+      [likelihood, from] = [likelihoodOf(model), [pilot.optimum.values]];
+    }
+    const weights = pilot?.optimum.weights;
+    return (
+      (await bestOfStarts(model, likelihood, from, context, {
+        stage,
+        weights,
+        tolerance: ROUGH.tolerance,
+      })) ?? likelihood.explainFailure(from[0])
+    );
+  };
+  const { optimum, form, warnings } = await fitForms(request, { likelihoodOf, fitAfresh }, context);
+  const { model, likelihood, values } = optimum;
+  const smoothed = smoothedAt(model, likelihood as ProfiledLikelihood, values);
+  let stage: Stage = { lambda: (pilot as Stage).lambda, optimum, smoothed, settled: false };
+  if (lambda === undefined && model !== pilot?.optimum.model) {
+    trials = await searchLambda(
+      await fitAt(stage.lambda, smoothed, optimum.weights, ROUGH, context),
+      PATIENCE,
+      context,
+    );
+    stage = bestOf(trials);
+  }
+  stage = await fitAt(stage.lambda, stage.smoothed, stage.optimum.weights, FINE, context);
+  return { stage, trials, form, warnings };
+}

@@ -1,0 +1,76 @@
+/** A sparse matrix that is written row by row, and can be rewritten without allocating. */
+export class SparseRows {
+  /** Row i holds the entries from `starts[i]` up to `starts[i + 1]`. */
+  readonly starts: Int32Array;
+  columns: Int32Array = new Int32Array(64);
+  values: Float64Array = new Float64Array(64);
+  /** Where each column was last written. */
+  private readonly slots: Int32Array;
+  private row = 0;
+  private length = 0;
+
+  constructor(
+    readonly height: number,
+    readonly width: number,
+  ) {
+    this.starts = new Int32Array(height + 1);
+    this.slots = new Int32Array(width).fill(-1);
+  }
+
+  /** Starts again at the first row. */
+  clear(): void {
+    this.row = 0;
+    this.length = 0;
+    this.slots.fill(-1);
+  }
+
+  /** Adds to an entry of the current row. */
+  add(column: number, value: number): void {
+    if (value === 0) return;
+    const slot = this.slots[column];
+    if (slot >= this.starts[this.row]) {
+      this.values[slot] += value;
+      return;
+    }
+    if (this.length === this.columns.length) this.grow();
+    this.slots[column] = this.length;
+    this.columns[this.length] = column;
+    this.values[this.length++] = value;
+  }
+
+  endRow(): void {
+    this.starts[++this.row] = this.length;
+  }
+
+  /** A x */
+  times(x: ArrayLike<number>): Float64Array {
+    const { starts, columns, values } = this;
+    const product = new Float64Array(this.height);
+    for (let i = 0; i < product.length; i++) {
+      let total = 0;
+      for (let k = starts[i]; k < starts[i + 1]; k++) total += values[k] * x[columns[k]];
+      product[i] = total;
+    }
+    return product;
+  }
+
+  /** A' y */
+  transposeTimes(y: ArrayLike<number>): Float64Array {
+    const { starts, columns, values } = this;
+    const product = new Float64Array(this.width);
+    for (let i = 0; i < this.height; i++) {
+      const factor = y[i];
+      if (factor !== 0)
+        for (let k = starts[i]; k < starts[i + 1]; k++) product[columns[k]] += values[k] * factor;
+    }
+    return product;
+  }
+
+  private grow(): void {
+    const { columns, values } = this;
+    this.columns = new Int32Array(2 * columns.length);
+    this.values = new Float64Array(2 * values.length);
+    this.columns.set(columns);
+    this.values.set(values);
+  }
+}
