@@ -52,6 +52,10 @@ function askYes(question: string): Promise<boolean> {
   const terminal = createInterface({ input: process.stdin, output: process.stderr });
   return new Promise((resolve) => {
     terminal.on("close", () => resolve(false));
+    terminal.on("SIGINT", () => {
+      printNote("");
+      terminal.close();
+    });
     terminal.question(`${question} [y/N] `, (answer) => {
       resolve(/^y/i.test(answer.trim()));
       terminal.close();

@@ -1,0 +1,147 @@
+import { formatNumber } from "../common/wording.ts";
+import type { StudyResult, StudyRow } from "../workflows/study/result.ts";
+import { curveFigures, kindsFigures, profileFigures } from "./study-curves.ts";
+import { performanceFigures } from "./study-performance.ts";
+import { type CsvCell, formatCsv } from "./toolkit/csv.ts";
+import { renderPage } from "./toolkit/page.ts";
+import type { Block, OutputFile, Page, Table } from "./toolkit/section.ts";
+import { svgFiles } from "./toolkit/svg.ts";
+import { textTable } from "./toolkit/table.ts";
+import { formatPercent, wrapText } from "./toolkit/text.ts";
+
+export const STUDY_FILES = ["result.json", "study.csv", "runs.csv", "report.html"] as const;
+
+const MOST_LISTED_FAILURES = 50;
+const TEXT_WIDTH = 100;
+
+/** "0.021 ± 0.002". */
+function withError(value: number | null, error: number | null, decimals: number): string | null {
+  const write = (x: number): string => (Math.abs(x) < 1e4 ? x.toFixed(decimals) : formatNumber(x));
+  return value === null ? null : `${write(value)}${error === null ? "" : ` ± ${write(error)}`}`;
+}
+
+function resultsTable({ rows, level }: StudyResult): Table {
+  const skip = rows.some(({ scenario }) => scenario !== rows[0].scenario) ? 0 : 1;
+  const cellsOf = (row: StudyRow): Table["rows"][number] => [
+    row.scenario,
+    row.scale === "log" ? `log ${row.quantity}` : row.quantity,
+    row.method,
+    withError(row.bias, row.biasError, 3),
+    withError(row.rmse, row.rmseError, 3),
+    withError(row.worstRmse, null, 3),
+    withError(row.coverage, row.coverageError, 2),
+    `${row.failures}/${row.runs}`,
+    row.seconds.toFixed(2),
+  ];
+  const first = (row: StudyRow, key: "scenario" | "quantity"): number =>
+    rows.findIndex((other) => other[key] === row[key]);
+  const sorted = rows.toSorted(
+    (a, b) => first(a, "scenario") - first(b, "scenario") || first(a, "quantity") - first(b, "quantity"),
+  );
+  return {
+    kind: "table",
+    header: [
+      "scenario",
+      "quantity",
+      "method",
+      "bias",
+      "RMSE",
+      "worst run",
+      "coverage",
+      "failures",
+      "seconds",
+    ].slice(skip),
+    rows: sorted.map((row) => cellsOf(row).slice(skip)),
+    caption: `± is the Monte Carlo standard error. Coverage is of ${formatPercent(level)} intervals, and a fit that gave an error counts as a miss. Seconds are for one fit.`,
+  };
+}
+
+const verdictOf = (holds: boolean): string => (holds ? "Holds" : "Does not hold");
+
+export function summariseStudy(result: StudyResult): string {
+  const table = resultsTable(result);
+  const findings = result.findings.flatMap(({ claim, holds, evidence }) => [
+    "",
+    ...wrapText(`${verdictOf(holds)}: ${claim}`, TEXT_WIDTH),
+    ...wrapText(evidence, TEXT_WIDTH - 2).map((line) => `  ${line}`),
+  ]);
+  return [
+    ...wrapText(`Study "${result.study}". ${result.description}`, TEXT_WIDTH),
+    "",
+    ...textTable(table),
+    "",
+    ...wrapText(table.caption ?? "", TEXT_WIDTH),
+    ...findings,
+  ].join("\n");
+}
+
+function failureBlocks({ failures }: StudyResult): Block[] {
+  if (failures.length === 0) return [];
+  const shown = failures.slice(0, MOST_LISTED_FAILURES);
+  const rows = shown.map(({ scenario, method, run, message }) => [scenario, method, run, message]);
+  const caption = shown.length < failures.length ? `result.json lists all ${failures.length}.` : undefined;
+  return [{ kind: "table", header: ["scenario", "method", "run", "reason"], rows, caption }];
+}
+
+export function studyPage(result: StudyResult): Page {
+  const { study, description, findings, warnings, rows, provenance } = result;
+  const claims = findings.map(({ claim, holds, evidence }) => [claim, verdictOf(holds), evidence]);
+  const items = warnings.map(({ message }) => message);
+  return {
+    title: `Simulation study: ${study}`,
+    subtitle: `${rows[0].runs} runs with seed ${provenance.seed}, by betafit ${provenance.version}`,
+    lead: description || undefined,
+    sections: [
+      { title: "Warnings", blocks: items.length > 0 ? [{ kind: "list", items, warning: true }] : [] },
+      {
+        title: "Claims of Park (2019)",
+        blocks:
+          claims.length > 0
+            ? [{ kind: "table", header: ["claim", "verdict", "evidence"], rows: claims }]
+            : [],
+      },
+      { title: "Accuracy", blocks: [resultsTable(result), ...performanceFigures(result)] },
+      { title: "Curves", blocks: [...kindsFigures(result), ...curveFigures(result)] },
+      { title: "Profiles", blocks: profileFigures(result) },
+      { title: "Failures", blocks: failureBlocks(result) },
+    ],
+  };
+}
+
+function csvOf<Key extends string>(header: Key[], rows: Record<NoInfer<Key>, CsvCell>[]): string {
+  return formatCsv(
+    header,
+    rows.map((row) => header.map((key) => row[key])),
+  );
+}
+
+/** The files of `--out`. */
+export async function studyFiles(result: StudyResult): Promise<OutputFile[]> {
+  const page = studyPage(result);
+  const figures = ["bias", "rmse", "coverage"] as const;
+  const errors = ["biasError", "rmseError", "coverageError"] as const;
+  const contents = [
+    `${JSON.stringify(result, null, 2)}\n`,
+    csvOf(
+      [
+        "scenario",
+        "method",
+        "quantity",
+        "runs",
+        "failures",
+        ...figures,
+        "seconds",
+        ...errors,
+        "worstRmse",
+        "scale",
+      ],
+      result.rows,
+    ),
+    csvOf(["scenario", "method", "quantity", "run", ...figures], result.details.runs),
+    await renderPage(page),
+  ];
+  return [
+    ...STUDY_FILES.map((name, i) => ({ name, content: contents[i] })),
+    ...(await svgFiles(page.sections)),
+  ];
+}
