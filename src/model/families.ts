@@ -200,3 +200,10 @@ export function familyQuantile(
   const sd = Math.sqrt(variance(mean, dispersion, count));
   return countQuantile((y) => cdf(y, mean, dispersion, count), probability, mean + z * sd, sd);
 }
+
+/** The dispersion that gives reports of a typical size about this coefficient of variation beyond the Poisson's. */
+export function dispersionFor(family: FamilyName, variation: number, typical: number): number {
+  if (family === "negbin" || family === "betabinomial") return 1 / variation ** 2;
+  if (family === "lognormal") return variation;
+  return family === "normal" ? variation * typical : 1 + variation ** 2 * typical;
+}

@@ -43,6 +43,8 @@ export interface VaryingEntry {
   coefficients?: number[];
   /** The weight of the smoothness penalty, as a fit writes it. */
   weight?: number;
+  /** For `jumps`: the relative variance of the step into each coefficient, as a fit writes them. */
+  variances?: number[];
 }
 
 export type ParameterEntry = Formula | EstimatedEntry | VaryingEntry;

@@ -58,9 +58,6 @@ export interface BasisRow {
 /** Smoothness as a log prior of -weight/2 · c' matrix c on a curve's coefficients. */
 export interface Penalty {
   matrix: Float64Array[];
-  rank: number;
-  /** The log of the product of the matrix's positive eigenvalues. */
-  logDeterminant: number;
   /** As the model file gives it; null where it is still to be chosen. */
   weight: number | null;
 }

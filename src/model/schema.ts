@@ -25,6 +25,7 @@ const varying = z.strictObject({
     .optional(),
   span: z.tuple([z.number(), z.number()]).optional(),
   coefficients: z.array(z.number()).optional(),
+  variances: z.array(z.number().positive()).optional(),
   weight: z.number().positive().optional(),
 });
 

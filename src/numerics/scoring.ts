@@ -72,9 +72,14 @@ function boundedStep(
   gradient: Float64Array,
   reach: Float64Array,
   damping: number,
+  tolerance: number,
 ): Float64Array {
+  // The last term stops a parameter from running on towards a bound once it gains nothing: it could not return.
   const extra = gradient.map(
-    (slope, i) => (damping + 1e-13) * matrix[i][i] + (damping * Math.abs(slope)) / reach[i] + 1e-14,
+    (slope, i) =>
+      (damping + 1e-13) * matrix[i][i] +
+      (damping * Math.abs(slope)) / reach[i] +
+      (0.04 * tolerance) / reach[i] ** 2,
   );
   let step: Float64Array = new Float64Array(gradient.length);
   for (let round = 0; round < 12; round++) {
@@ -115,7 +120,7 @@ export async function climb<Found extends Slope>(
     const gainOf = (matrix: Rows, step: Float64Array): number =>
       dot(gradient, step) - quadraticForm(matrix, step) / 2;
     let matrix = corrected(information, secants);
-    let step = boundedStep(matrix, gradient, reach, 0);
+    let step = boundedStep(matrix, gradient, reach, 0, tolerance);
     const promised = gainOf(matrix, step);
     if (!(promised >= tolerance)) return { point, slope, converged: true, promised: promised || 0 };
     if (steps === maxSteps) return { point, slope, converged: false, promised };
@@ -130,6 +135,7 @@ export async function climb<Found extends Slope>(
           gradient,
           reach.map((most) => most * shrink),
           damping,
+          tolerance,
         );
       if (attempt > 0) step = step.map((move) => move * Math.max(shrink, 0.5));
       const trial: Float64Array = point.map((x, i) => x + step[i]);

@@ -17,6 +17,7 @@ import type {
   TimedEstimate,
   TransmissionRow,
 } from "../result.ts";
+import { CYCLE, TREND } from "./drift.ts";
 import { estimatedIn, type Weights } from "./posterior.ts";
 import { type Estimated, intervalsOf } from "./uncertainty.ts";
 
@@ -83,7 +84,16 @@ function hiddenVariances(
     )(values);
     for (let i = 0; i < total.length; i++) total[i] += slopes[i] ** 2 * variances[i % times.length][index];
   }
-  return total;
+  // A state whose spread rivals its mean is skewed: this makes the band on the log scale a lognormal's.
+  const centres = overTimes(model, exprs, times, states)(values);
+  return total.map((variance, i) =>
+    centres[i] > 0 ? centres[i] ** 2 * Math.log1p(variance / centres[i] ** 2) : variance,
+  );
+}
+
+function atMost(interval: Interval, most: number): Interval {
+  const { estimate, upper } = interval;
+  return upper === null || estimate > most ? interval : { ...interval, upper: Math.min(upper, most) };
 }
 
 /** Beta, R0, Rt, S and the curves in the middle of each report, and the mean over time of each. */
@@ -113,6 +123,12 @@ function courses(
     return all;
   };
   const ranges = named.map(([name]) => curves.find((curve) => curve.name === name)?.range);
+  const people = model.quantities.get("N");
+  const isClosed =
+    people?.kind === "parameter" &&
+    !model.parameters[people.index].estimated &&
+    model.flows.every(({ from }) => from !== null);
+  const most = isClosed ? fit.values[people.index] : Infinity;
   const intervals = intervalsOf(fit, withAverages, {
     rangeOf: (i) => ranges[i < cells ? Math.floor(i / times.length) : i - cells],
     ownVariances: hiddenVariances(fit, exprs, times, states),
@@ -121,24 +137,34 @@ function courses(
     named.map(([name], e) => [
       name,
       {
-        course: times.map((time, r) => ({ time, ...intervals[e * times.length + r] })),
+        course: times.map((time, r) => ({
+          time,
+          ...atMost(intervals[e * times.length + r], name === "S" ? most : Infinity),
+        })),
         average: intervals[cells + e],
       },
     ]),
   );
 }
 
+/** Under a trend, at the trend's mean. */
 function seasonalBeta(fit: Estimated): Details["seasonalBeta"] {
   const { model } = fit;
   const { seasons, inputs } = model;
-  const beta = model.quantities.get("beta");
+  const [cycle, trend] = [CYCLE, TREND].map((name) => model.quantities.get(name));
+  const beta = cycle && trend ? cycle : model.quantities.get("beta");
   if (!beta || !seasons || usesKind(beta, "state") || !usesKind(beta, "input")) return undefined;
   const repeats = variablesIn([beta], "input")
     .map((i) => inputs[i])
     .every((input) => (input.kind === "curve" ? input.periodic : input.name === "season"));
   if (!repeats) return undefined;
   const points = Array.from({ length: SEASON_POINTS }, (_, i) => (i + 0.5) / SEASON_POINTS);
-  const intervals = intervalsOf(fit, overTimes(model, [beta], points.map(seasons.timeAt)));
+  const shapeAt = overTimes(model, [beta], points.map(seasons.timeAt));
+  const trendAt = cycle && trend ? overTimes(model, [trend], model.series.rows.map(middleOf)) : () => [1];
+  const intervals = intervalsOf(fit, (values) => {
+    const level = mean(trendAt(values));
+    return shapeAt(values).map((value) => value * level);
+  });
   return points.map((season, i) => ({ season, ...intervals[i] }));
 }
 
@@ -188,9 +214,9 @@ export function tablesOf(fit: Estimated, states?: StateEstimate): Tables {
   const varying: [string, TimedEstimate[]][] = [];
   for (const { name } of curvesOf(model)) {
     const curve = found.get(name);
-    if (!curve || name === "beta") continue;
+    if (!curve || name === "beta" || name === CYCLE) continue;
     varying.push([name, curve.course]);
-    parameters.push([name, { ...curve.average, fixed: false }]);
+    if (name !== TREND) parameters.push([name, { ...curve.average, fixed: false }]);
   }
   const finite = (value: number | null | undefined): number | null =>
     Number.isFinite(value) ? (value as number) : null;

@@ -1,18 +1,29 @@
 // The marginal likelihood by Laplace's approximation, as a function of the penalty weights (Wood 2011).
 // The likelihood is replaced by its quadratic at one point, so that trying a weight needs no run of the model.
-import type { Score } from "../../engines/likelihood.ts";
+import type { Likelihood, Score } from "../../engines/likelihood.ts";
+import { variablesIn, ZERO } from "../../model/expression/tree.ts";
 import { curvesOf } from "../../model/inputs.ts";
 import type { Curve, Model } from "../../model/model.ts";
 import {
   cholesky,
   dot,
+  invertCholesky,
   logDeterminant,
   multiply,
   type Rows,
   solveCholesky,
   zeros,
 } from "../../numerics/linear.ts";
-import { addMatrices, estimatedIn, offsetOf, penaltyMatrix, type Weights } from "./posterior.ts";
+import { sum } from "../../numerics/summaries.ts";
+import {
+  addMatrices,
+  estimatedIn,
+  offsetOf,
+  penaltyMatrix,
+  tiltsOf,
+  toValues,
+  type Weights,
+} from "./posterior.ts";
 
 /** The quadratic that stands for the likelihood. */
 export interface Quadratic {
@@ -47,6 +58,8 @@ interface Evidence {
   move: Float64Array;
   /** The part of the evidence that rests on that move. */
   promised: number;
+  /** Of the posterior's precision; null where that is not positive. */
+  factor: Rows | null;
 }
 
 export function evidenceAt({ model, point, score }: Quadratic, weights: Weights): Evidence {
@@ -54,13 +67,61 @@ export function evidenceAt({ model, point, score }: Quadratic, weights: Weights)
   const prior = addMatrices(penalty, vaguePrecision(model));
   const before = cholesky(prior);
   const after = cholesky(addMatrices(prior, score.information));
-  if (!before || !after) return { logEvidence: -Infinity, move: new Float64Array(point.length), promised: 0 };
+  if (!before || !after)
+    return { logEvidence: -Infinity, move: new Float64Array(point.length), promised: 0, factor: null };
   const pull = multiply(penalty, point);
-  const gradient = score.gradient.map((slope, i) => slope - pull[i]);
+  const tilts = tiltsOf(model, weights);
+  const gradient = score.gradient.map((slope, i) => slope - pull[i] + tilts[i]);
   const move = solveCholesky(after, gradient);
   const promised = dot(gradient, move) / 2;
   const peak = score.logLik - dot(point, pull) / 2 + promised;
-  return { logEvidence: peak + (logDeterminant(before) - logDeterminant(after)) / 2, move, promised };
+  return {
+    logEvidence: peak + (logDeterminant(before) - logDeterminant(after)) / 2,
+    move,
+    promised,
+    factor: after,
+  };
+}
+
+/** Noise is underestimated enough to matter once the curves use up this share of the counts. */
+const TILT_FROM_SHARE = 0.1;
+const TILT_STEP = 0.05;
+
+/**
+ * Estimated jointly with a flexible curve, noise comes out too small, and the curve may then run through every
+ * count. As in REML, noise should maximise the marginal likelihood; this gives the slope of the term that is missing.
+ */
+export function withTilts(quadratic: Quadratic, likelihood: Likelihood, weights: Weights): Weights {
+  const { model, point, score } = quadratic;
+  const { flows, observations, renewal, parameters } = model;
+  const noises = [
+    ...flows.map(({ noise }) => noise ?? ZERO),
+    ...observations.map(({ dispersion }) => dispersion),
+    renewal?.theta ?? ZERO,
+  ];
+  const tilted = variablesIn(noises, "parameter").filter((i) => parameters[i].estimated);
+  const { factor } = evidenceAt(quadratic, weights);
+  if (!factor || tilted.length === 0) return weights;
+  const free = estimatedIn(model);
+  const covariance = invertCholesky(factor);
+  const ofCurves = free.flatMap((index, j) => (parameters[index].curve ? [j] : []));
+  const used = (information: Rows): number => sum(ofCurves.map((j) => dot(covariance[j], information[j])));
+  const counts = observations
+    .flatMap((observation) => observation.counts)
+    .filter((count) => count !== null).length;
+  const isTilted = tilted.some((i) => weights.has(parameters[i].name));
+  if (!isTilted && used(score.information) < TILT_FROM_SHARE * counts) return weights;
+  const updated = new Map(weights);
+  for (const index of tilted) {
+    const j = free.indexOf(index);
+    const moved = likelihood.score(toValues(model, point.with(j, point[j] + TILT_STEP)));
+    if (moved)
+      updated.set(
+        parameters[index].name,
+        (used(score.information) - used(moved.information)) / (2 * TILT_STEP),
+      );
+  }
+  return updated;
 }
 
 /** The curves whose weight is the data's to choose. */

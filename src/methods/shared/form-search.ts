@@ -8,14 +8,17 @@ import { bindModel } from "../../model/bind.ts";
 import { variablesIn } from "../../model/expression/tree.ts";
 import { isVarying, type VaryingEntry } from "../../model/file.ts";
 import { withEntries } from "../../model/fitted.ts";
-import { parseForm } from "../../model/forms/form.ts";
+import { PERIODIC_FORMS, parseForm } from "../../model/forms/form.ts";
 import { curvesOf } from "../../model/inputs.ts";
 import type { Model, ModelSpec } from "../../model/model.ts";
 import { fullReportingMessage } from "../../model/planning/defaults.ts";
+import { sum } from "../../numerics/summaries.ts";
 import type { FitRequest } from "../method.ts";
 import type { FormChoice } from "../result.ts";
 import { effectiveParameters } from "./covariance.ts";
-import { findOptimum, logMarginalLikelihood, type Optimum } from "./optimum.ts";
+import { withDrift } from "./drift.ts";
+import { curveWithOpenJumps, findJumps } from "./jump-fit.ts";
+import { findOptimum, type Optimum, type Weighed, weigh } from "./optimum.ts";
 import { transferValues } from "./transfer.ts";
 
 /** What a method brings to the search. */
@@ -23,24 +26,39 @@ export interface Fitter {
   likelihoodOf(model: Model): Likelihood;
   /** The best optimum of a model from the method's own starts. It throws where the model cannot be run. */
   fitAfresh(model: Model, likelihood: Likelihood, stage: string): Promise<Optimum>;
+  /** Whether reporting and the level of a seasonal beta may drift, where the data ask for it. */
+  allowsDrift?: boolean;
 }
 
 export interface FormFit {
   optimum: Optimum;
   form: FormChoice;
+  /** The fits that lost, the likeliest first, with their probabilities among all. */
+  rivals: { form: string; optimum: Optimum; probability: number }[];
   warnings: Warning[];
 }
 
-interface Candidate {
+interface Candidate extends Weighed {
   form: string;
-  optimum: Optimum;
-  evidence: number;
+}
+
+interface Search {
+  request: FitRequest;
+  fitter: Fitter;
+  context: RunContext;
 }
 
 /** In log marginal likelihood: what a changing beta must gain over a constant one, and a lost cause's deficit. */
 const CHANGE_MARGIN = 2;
 const HOPELESS = 10;
+/** A form with jumps is tried where its plain kin, or a smooth curve, comes this close to the leader. */
+const PROMISING = 2;
 const RACE_TOLERANCE = 0.01;
+
+const merit = ({ form, evidence }: Candidate): number =>
+  evidence + (form.startsWith("constant") ? CHANGE_MARGIN : 0);
+const ranked = (candidates: readonly Candidate[]): Candidate[] =>
+  [...candidates].sort((a, b) => merit(b) - merit(a));
 
 /** The forms that the series is long enough to show; the first is flexible, and starts the others. */
 function candidateForms(model: Model, entry: VaryingEntry): string[] {
@@ -52,65 +70,88 @@ function candidateForms(model: Model, entry: VaryingEntry): string[] {
   const term = seasons?.calendar || entry.holidays ? ["term"] : [];
   const periodic = isSeasonal ? ["seasonal", "sinusoid", "steps", ...term] : [];
   const trends = series.rows.length >= 6 ? ["smooth", "walk"] : [];
-  return [...periodic, ...trends, ...covariates, "constant"];
+  const abrupt = [...(isSeasonal ? ["seasonal-jumps"] : []), ...(trends.length > 0 ? ["jumps"] : [])];
+  return [...periodic, ...trends, ...covariates, "constant", ...abrupt];
 }
 
-async function searchForms(
-  request: FitRequest,
+function isWorthTrying(form: string, found: readonly Candidate[]): boolean {
+  if (!form.endsWith("jumps")) return true;
+  const kin = form === "jumps" ? ["smooth", "walk"] : ["seasonal", "steps", "term"];
+  return found.some((each) => kin.includes(each.form) && each.evidence > merit(ranked(found)[0]) - PROMISING);
+}
+
+/** A fit with its evidence, after finding the jumps of a form that has them. */
+async function completed(optimum: Optimum, context: RunContext): Promise<Weighed> {
+  const curve = curveWithOpenJumps(optimum.model);
+  return curve ? findJumps(optimum, curve, context) : weigh(optimum);
+}
+
+/** From the leader so far, and from the method's own starts where there is none or it is no guide. */
+async function fitCandidate(
+  search: Search,
+  model: Model,
   name: string,
-  entry: VaryingEntry,
-  fitter: Fitter,
-  context: RunContext,
+  form: string,
+  leader?: Candidate,
 ): Promise<Candidate[]> {
-  const { spec, series } = request;
-  const found: Candidate[] = [];
-  let failure: unknown;
-  const modelOf = (form: string): Model => {
-    const fixed = form === "constant" ? {} : spec.fixedIfBetaVaries;
-    return bindModel(withEntries(spec, { [name]: { ...entry, varies: form }, ...fixed }), series);
-  };
-  for (const form of candidateForms(bindModel(spec, series), entry)) {
-    const model = modelOf(form);
-    const likelihood = fitter.likelihoodOf(model);
-    const stage = `Fitting ${name}: ${form}`;
-    const leader = found.length > 0 ? found.reduce((a, b) => (b.evidence > a.evidence ? b : a)) : null;
-    const tried: (Optimum | null)[] = [];
-    if (leader) {
-      const settings = {
-        stage,
-        tolerance: RACE_TOLERANCE,
-        maxSteps: 60,
-        abandonBelow: leader.evidence - HOPELESS,
-      };
-      tried.push(
-        await findOptimum(
-          model,
-          likelihood,
-          transferValues(leader.optimum, model, [name]),
-          context,
-          settings,
-        ),
-      );
-    }
-    // Where only a constant beta estimates reporting, its optimum is far from the others'.
-    if (!tried[0] || (form === "constant" && spec.fixedIfBetaVaries)) {
-      try {
-        tried.push(await fitter.fitAfresh(model, likelihood, stage));
-      } catch (error) {
-        if (!(error instanceof FitError)) throw error;
-        failure ??= error;
-      }
-    }
-    const scored = tried.flatMap((optimum) =>
-      optimum ? [{ form, optimum, evidence: logMarginalLikelihood(optimum) }] : [],
-    );
-    const [best] = scored
-      .filter(({ evidence }) => Number.isFinite(evidence))
-      .sort((a, b) => b.evidence - a.evidence);
-    if (best) found.push(best);
+  const { request, fitter, context } = search;
+  const likelihood = fitter.likelihoodOf(model);
+  const stage = `Fitting ${name}: ${form}`;
+  const tried: Optimum[] = [];
+  if (leader) {
+    const start = transferValues(leader.optimum, model, [name]);
+    const limits = form.endsWith("jumps")
+      ? { maxSteps: 2, holdWeights: true }
+      : { maxSteps: 60, abandonBelow: leader.evidence - HOPELESS };
+    const optimum = await findOptimum(model, likelihood, start, context, {
+      stage,
+      tolerance: RACE_TOLERANCE,
+      ...limits,
+    });
+    if (optimum) tried.push(optimum);
   }
-  if (found.length === 0) throw failure;
+  // Where only a constant beta estimates reporting, its optimum is far from the others'.
+  if (tried.length === 0 || (form === "constant" && request.spec.fixedIfBetaVaries)) {
+    tried.push(await fitter.fitAfresh(model, likelihood, stage));
+  }
+  const candidates: Candidate[] = [];
+  for (const optimum of tried) candidates.push({ form, ...(await completed(optimum, context)) });
+  return ranked(candidates.filter(({ evidence }) => Number.isFinite(evidence))).slice(0, 1);
+}
+
+async function searchForms(search: Search, name: string, entry: VaryingEntry): Promise<Candidate[]> {
+  const { spec, series } = search.request;
+  const found: Candidate[] = [];
+  const failures: FitError[] = [];
+  for (const form of candidateForms(bindModel(spec, series), entry)) {
+    if (!isWorthTrying(form, found)) continue;
+    const fixed = form === "constant" ? {} : spec.fixedIfBetaVaries;
+    const model = bindModel(withEntries(spec, { [name]: { ...entry, varies: form }, ...fixed }), series);
+    try {
+      found.push(...(await fitCandidate(search, model, name, form, ranked(found)[0])));
+    } catch (error) {
+      if (!(error instanceof FitError)) throw error;
+      failures.push(error);
+    }
+  }
+  if (found.length === 0) throw failures[0];
   return found;
+}
+
+/** Drift could be mistaken for a trend in beta, so the best form without a trend is given the chance too. */
+async function driftingCandidates(
+  { fitter, context }: Search,
+  found: readonly Candidate[],
+  isOpen: boolean,
+): Promise<Candidate[]> {
+  const repeats = ({ form }: Candidate): boolean => form === "constant" || PERIODIC_FORMS.includes(form);
+  const drifting: Candidate[] = [];
+  for (const base of new Set([ranked(found)[0], ...ranked(found.filter(repeats)).slice(0, 1)])) {
+    const mayTrend = isOpen && repeats(base) && base.form !== "constant";
+    const { added, ...better } = await withDrift(base, mayTrend, fitter.likelihoodOf, context);
+    if (added.length > 0) drifting.push({ ...better, form: [base.form, ...added].join(" + ") });
+  }
+  return drifting;
 }
 
 /** The name of the form that a model's beta has. */
@@ -118,9 +159,7 @@ export function formOf(model: Model, asked?: string): string {
   const beta = model.quantities.get("beta");
   if (!beta || variablesIn([beta], "input").length + variablesIn([beta], "state").length === 0)
     return "constant";
-  const curve = curvesOf(model).find(
-    (_, i, all) => all[i].name === "beta" || (model.renewal && all[i].name === "R"),
-  );
+  const curve = curvesOf(model).find(({ name }) => name === "beta" || (model.renewal && name === "R"));
   return asked && !asked.startsWith("auto") ? asked : (curve?.form ?? "formula");
 }
 
@@ -130,30 +169,39 @@ function openEntry(spec: ModelSpec): [string, VaryingEntry] | undefined {
   )[0];
 }
 
+async function fitAsGiven({
+  request: { spec, series, options },
+  fitter,
+  context,
+}: Search): Promise<Candidate> {
+  const model = bindModel(spec, series);
+  const optimum = await fitter.fitAfresh(model, fitter.likelihoodOf(model), "Fitting");
+  return { form: formOf(model, options.beta), ...(await completed(optimum, context)) };
+}
+
 export async function fitForms(request: FitRequest, fitter: Fitter, context: RunContext): Promise<FormFit> {
-  const { spec, series, options } = request;
-  const open = openEntry(spec);
-  const polish = async (rough: Optimum): Promise<Optimum> =>
-    (await findOptimum(rough.model, rough.likelihood, rough.values, context, { weights: rough.weights })) ??
-    rough;
-  if (!open) {
-    const model = bindModel(spec, series);
-    const optimum = await polish(await fitter.fitAfresh(model, fitter.likelihoodOf(model), "Fitting"));
-    return { optimum, form: { chosen: formOf(model, options.beta), candidates: [] }, warnings: [] };
-  }
-  const found = await searchForms(request, ...open, fitter, context);
-  const merit = ({ form, evidence }: Candidate): number =>
-    evidence + (form === "constant" ? CHANGE_MARGIN : 0);
-  const [winner] = found.sort((a, b) => merit(b) - merit(a));
-  const candidates = found.map(({ form, evidence, optimum }) => ({
-    form,
-    logMarginalLikelihood: evidence,
-    df: effectiveParameters(optimum),
+  const search = { request, fitter, context };
+  const open = openEntry(request.spec);
+  const found = open ? await searchForms(search, ...open) : [await fitAsGiven(search)];
+  const drifting = fitter.allowsDrift ? await driftingCandidates(search, found, open?.[0] === "beta") : [];
+  const all = ranked([...found, ...drifting]);
+  const { model, likelihood, values, weights } = all[0].optimum;
+  const optimum = (await findOptimum(model, likelihood, values, context, { weights })) ?? all[0].optimum;
+  const candidates = all.map((each) => ({
+    form: each.form,
+    logMarginalLikelihood: each.evidence,
+    df: effectiveParameters(each.optimum),
   }));
-  const assumesReporting = winner.form !== "constant" && spec.fixedIfBetaVaries;
+  const odds = all.map((each) => Math.exp(merit(each) - merit(all[0])));
+  const rivals = all
+    .map((each, i) => ({ form: each.form, optimum: each.optimum, probability: odds[i] / sum(odds) }))
+    .slice(1);
+  const [chosen] = all[0].form.split(" + ");
+  const assumesReporting = chosen !== "constant" && request.spec.fixedIfBetaVaries;
   return {
-    optimum: await polish(winner.optimum),
-    form: { chosen: winner.form, candidates },
+    optimum,
+    rivals,
+    form: { chosen, candidates: open ? candidates : [] },
     warnings: assumesReporting
       ? [{ code: "assumed-full-reporting", message: fullReportingMessage("a changing beta") }]
       : [],

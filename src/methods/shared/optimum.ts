@@ -4,7 +4,14 @@ import type { Likelihood, Score } from "../../engines/likelihood.ts";
 import { curvesOf } from "../../model/inputs.ts";
 import type { Model } from "../../model/model.ts";
 import { climb } from "../../numerics/scoring.ts";
-import { bestWeights, evidenceAt, FIRST_WEIGHT, freelyWeighted, plausibleWeights } from "./evidence.ts";
+import {
+  bestWeights,
+  evidenceAt,
+  FIRST_WEIGHT,
+  freelyWeighted,
+  plausibleWeights,
+  withTilts,
+} from "./evidence.ts";
 import { penalised, toPoint, toValues, type Weights } from "./posterior.ts";
 
 export interface Optimum {
@@ -51,11 +58,10 @@ export async function findOptimum(
   settings: OptimumSettings = {},
 ): Promise<Optimum | null> {
   const { tolerance = 1e-5, maxSteps = 200, abandonBelow = -Infinity, stage = "Fitting" } = settings;
-  let weights: Weights = new Map(
-    curvesOf(model).flatMap(({ name, penalty }) =>
-      penalty ? [[name, penalty.weight ?? settings.weights?.get(name) ?? FIRST_WEIGHT]] : [],
-    ),
+  const penalties = curvesOf(model).flatMap(({ name, penalty }): [string, number][] =>
+    penalty ? [[name, penalty.weight ?? settings.weights?.get(name) ?? FIRST_WEIGHT]] : [],
   );
+  let weights: Weights = new Map([...(settings.weights ?? []), ...penalties]);
   let steps = 0;
   // Most climbs take some twenty steps; the count only shows that work goes on.
   const pause = (): Promise<void> => context.step({ stage, done: ++steps, total: steps + 10 });
@@ -81,7 +87,7 @@ export async function findOptimum(
     };
   };
 
-  const choosesWeights = !settings.holdWeights && freelyWeighted(model).length > 0;
+  const choosesWeights = !settings.holdWeights && penalties.length > 0;
   let lastEvidence = -Infinity;
   for (
     let round = 0;
@@ -90,11 +96,15 @@ export async function findOptimum(
   ) {
     optimum = await advance(STEPS_PER_ROUND, Math.max(tolerance, 0.02));
     if (!optimum) return null;
-    const present = evidenceAt(optimum, weights).logEvidence;
-    const better = choosesWeights ? bestWeights(optimum, weights, WEIGHT_REACH) : weights;
-    const evidence = evidenceAt(optimum, better).logEvidence;
+    const present = evidenceAt(optimum, weights);
+    const smoother = choosesWeights ? bestWeights(optimum, weights, WEIGHT_REACH) : weights;
+    const evidence = evidenceAt(optimum, smoother).logEvidence;
     if (evidence + 3 * Math.abs(evidence - lastEvidence) < abandonBelow) return optimum;
-    if (optimum.converged && evidence - present < WEIGHT_TOLERANCE) break;
+    const better =
+      choosesWeights && evidence > abandonBelow ? withTilts(optimum, likelihood, smoother) : smoother;
+    const change =
+      evidence - present.logEvidence + Math.abs(evidenceAt(optimum, better).logEvidence - evidence);
+    if (optimum.converged && change < WEIGHT_TOLERANCE) break;
     [weights, lastEvidence] = [better, evidence];
   }
   return advance(Math.max(0, maxSteps - steps), tolerance);
@@ -110,6 +120,16 @@ export function logMarginalLikelihood(optimum: Optimum): number {
   );
   // What the quadratic promises beyond an unfinished climb has not been shown, so it does not count.
   return occam.reduce((total, factor) => total + factor, logEvidence - promised);
+}
+
+/** A fit with its log marginal likelihood. */
+export interface Weighed {
+  optimum: Optimum;
+  evidence: number;
+}
+
+export function weigh(optimum: Optimum): Weighed {
+  return { optimum, evidence: logMarginalLikelihood(optimum) };
 }
 
 /** The best optimum from several starts. All get a few steps, and only the leaders are followed to the end. */

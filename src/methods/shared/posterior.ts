@@ -6,8 +6,15 @@ import { dot, multiply, quadraticForm, type Rows, zeros } from "../../numerics/l
 import { fromUnconstrained, toUnconstrained } from "../../numerics/range.ts";
 import type { Objective, Slope } from "../../numerics/scoring.ts";
 
-/** The weight of each curve's penalty, by the curve's name. */
+/**
+ * By name: for a curve, the weight of its penalty; for a noise parameter, the slope of a term in its coordinate
+ * that stands for the curves being integrated out (see `withTilts`).
+ */
 export type Weights = ReadonlyMap<string, number>;
+
+export function tiltsOf(model: Model, weights: Weights): Float64Array {
+  return Float64Array.from(estimatedIn(model), (i) => weights.get(model.parameters[i].name) ?? 0);
+}
 
 /** The indices of the estimated parameters: coordinate j of a point is parameter `estimatedIn(model)[j]`. */
 export function estimatedIn(model: Model): number[] {
@@ -72,15 +79,17 @@ export function penalised(
   known?: { point: Float64Array; score: Score },
 ): Objective<PosteriorSlope> {
   const matrix = penaltyMatrix(model, weights);
+  const tilts = tiltsOf(model, weights);
   return {
-    value: (point) => likelihood.logLik(toValues(model, point)) - quadraticForm(matrix, point) / 2,
+    value: (point) =>
+      likelihood.logLik(toValues(model, point)) - quadraticForm(matrix, point) / 2 + dot(tilts, point),
     slope(point) {
       const score = point === known?.point ? known.score : likelihood.score(toValues(model, point));
       if (!score) return null;
       const pull = multiply(matrix, point);
       return {
-        value: score.logLik - dot(point, pull) / 2,
-        gradient: score.gradient.map((slope, i) => slope - pull[i]),
+        value: score.logLik - dot(point, pull) / 2 + dot(tilts, point),
+        gradient: score.gradient.map((slope, i) => slope - pull[i] + tilts[i]),
         information: addMatrices(score.information, matrix),
         score,
       };

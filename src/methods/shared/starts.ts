@@ -1,12 +1,13 @@
 // Starting values for any model and series.
 import { meanReportLength, middleOf } from "../../data/series.ts";
 import { add, type Expr, variablesIn } from "../../model/expression/tree.ts";
+import { dispersionFor } from "../../model/families.ts";
 import { initialState, startingValues, valueAt } from "../../model/inputs.ts";
 import type { Model } from "../../model/model.ts";
 import { bisect } from "../../numerics/bisect.ts";
 import { clamp, mean, median, sum } from "../../numerics/summaries.ts";
 import { growthRateOf } from "./growth.ts";
-import { dispersionFor, outbreakStarts } from "./outbreak-starts.ts";
+import { outbreakStarts } from "./outbreak-starts.ts";
 import { type Roles, rolesOf } from "./parameter-roles.ts";
 import { followCourse } from "./transfer.ts";
 
@@ -21,7 +22,7 @@ interface Setting {
   roles: Roles;
   /** The first observed column, its gaps filled from the neighbours. */
   counts: number[];
-  valueOf(expr: Expr, values: Float64Array, time?: number): number;
+  evaluate(expr: Expr, values: Float64Array, time?: number): number;
 }
 
 function filled(counts: readonly (number | null)[]): number[] {
@@ -35,19 +36,19 @@ function filled(counts: readonly (number | null)[]): number[] {
 function settingOf(model: Model): Setting {
   const start = startingValues(model);
   const state = initialState(model, start).map((size) => Math.abs(size) + 1);
-  const valueOf = (expr: Expr, values: Float64Array, time = model.t0): number =>
+  const evaluate = (expr: Expr, values: Float64Array, time = model.t0): number =>
     valueAt(model, expr, values, time, state);
   const roles = rolesOf(model, (knob, exprs) => {
     const raised = start.slice();
     knob.set(raised, knob.get(raised) * 1.01);
-    return valueOf(add(...exprs), raised) - valueOf(add(...exprs), start);
+    return evaluate(add(...exprs), raised) - evaluate(add(...exprs), start);
   });
-  return { model, roles, counts: filled(model.observations[0].counts), valueOf };
+  return { model, roles, counts: filled(model.observations[0].counts), evaluate };
 }
 
-function recoveryRate({ model, valueOf }: Setting, values: Float64Array): number {
+function recoveryRate({ model, evaluate }: Setting, values: Float64Array): number {
   const [gamma, interval] = ["gamma", "gMean"].map((name) => model.quantities.get(name));
-  const rate = gamma ? valueOf(gamma, values) : interval ? 1 / valueOf(interval, values) : 0;
+  const rate = gamma ? evaluate(gamma, values) : interval ? 1 / evaluate(interval, values) : 0;
   return rate > 0 ? rate : 1 / meanReportLength(model.series);
 }
 
@@ -80,7 +81,7 @@ function setNuisance(setting: Setting, values: Float64Array): Float64Array {
 
 /** Everything but transmission and the susceptibles. `infections` is their total over the series, if known. */
 function firstGuess(setting: Setting, infections: number | null): Float64Array {
-  const { model, roles, counts, valueOf } = setting;
+  const { model, roles, counts, evaluate } = setting;
   const values = startingValues(model);
   const { rows } = model.series;
   const length = meanReportLength(model.series);
@@ -102,24 +103,24 @@ function firstGuess(setting: Setting, infections: number | null): Float64Array {
     );
     roles.dispersion[c]?.set(values, dispersionFor(family, FIRST_VARIATION, mean(filled(own))));
   });
-  const seeds = (counts[0] + 0.5) / perInfective / valueOf(reporting, values);
+  const seeds = (counts[0] + 0.5) / perInfective / evaluate(reporting, values);
   const N = model.quantities.get("N");
   for (const knob of roles.seeds)
-    knob.set(values, N && knob.range[1] <= 1 ? seeds / valueOf(N, values) : seeds);
+    knob.set(values, N && knob.range[1] <= 1 ? seeds / evaluate(N, values) : seeds);
   return values;
 }
 
 /** The true number infected in each report, as the counts and the starting reporting rate imply. */
 function impliedInfections(setting: Setting, values: Float64Array): number[] {
-  const { model, counts, valueOf } = setting;
+  const { model, counts, evaluate } = setting;
   const [{ kind, reporting }] = model.observations;
   const scale = kind === "prevalence" ? recoveryRate(setting, values) * meanReportLength(model.series) : 1;
-  return counts.map((count) => (count * scale) / valueOf(reporting, values));
+  return counts.map((count) => (count * scale) / evaluate(reporting, values));
 }
 
 /** Where nearly everyone is infected in time, cases balance births, and transmission just holds its own at mean S. */
 function recurrentStarts(setting: Setting, births: number[] | null): Float64Array[] {
-  const { model, roles, valueOf } = setting;
+  const { model, roles, evaluate } = setting;
   const guess = firstGuess(setting, births && sum(births));
   const infections = impliedInfections(setting, guess);
   const balance = births ? sum(births) / sum(infections) : 0;
@@ -129,7 +130,7 @@ function recurrentStarts(setting: Setting, births: number[] | null): Float64Arra
     return surplus;
   });
   const N = model.quantities.get("N");
-  const people = N ? valueOf(N, guess) : Infinity;
+  const people = N ? evaluate(N, guess) : Infinity;
   const deepest = mean(deviations) - deviations.reduce((a, b) => Math.min(a, b), 0);
   const s0 = roles.named("s0");
   if (!s0) {
@@ -193,7 +194,7 @@ function selfStarts(model: Model): Float64Array[] {
   const inflow = add(...flows.filter(({ from }) => from === null).map(({ rate }) => rate));
   const guess = firstGuess(setting, null);
   const births = series.rows.map(
-    (row) => setting.valueOf(inflow, guess, middleOf(row)) * (row.end - row.start),
+    (row) => setting.evaluate(inflow, guess, middleOf(row)) * (row.end - row.start),
   );
   // Births matter where they replace a fair part of those infected.
   const isReplenished = sum(births) > 0.5 * sum(setting.counts);

@@ -72,7 +72,10 @@ export function followCourse(
     if (index >= 0 && Number.isFinite(value)) values[index] = inside(value, model.parameters[index].range);
   };
   const curve = curvesOf(model).find((each) => each.name === name);
-  if (curve) return fitCurve(model, curve, course, values);
+  if (curve) {
+    fitCurve(model, curve, course, values);
+    return;
+  }
   const level = mean(course);
   set(name, level);
   if (model.parameters.some((each) => each.name === name)) return;

@@ -14,23 +14,31 @@ import type { TsirFit } from "./core.ts";
 export type Bounded = Interval & { lower: number; upper: number };
 
 /**
- * Where S is counted down from a known start, a report's error stays in every later S. This is the variance
- * that those errors add to the regression's score, with half of each link's variance put down to reporting.
+ * Where S is counted down from a known start, a report's error stays in every later S, besides entering the
+ * links on its two sides. This is the variance of the regression's score if all the scatter is from reporting.
  */
-function countingVariance({ problem, best, links }: TsirFit, scale: number): Rows {
+function reportingVariance({ problem, best, links }: TsirFit, scale: number): Rows {
   const { derivatives, curvatures, coefficients } = best.fit;
   const { starts, columns, values } = derivatives;
+  const alpha = problem.alphaOf(coefficients);
   const infections = problem.incidenceOf(best.state).values;
+  const linkFrom = new Map(links.used.map((t, link) => [t, link]));
+  const addLink = (to: Float64Array, link: number | undefined, factor: number): void => {
+    if (link === undefined) return;
+    for (let k = starts[link]; k < starts[link + 1]; k++)
+      to[columns[k]] += factor * values[k] * curvatures[link];
+  };
   const variance = zeros(coefficients.length);
-  const laterLinks = new Float64Array(coefficients.length);
-  for (let link = links.used.length - 1; link >= 0; link--) {
-    const t = links.used[link];
-    for (let k = starts[link]; k < starts[link + 1]; k++) {
-      laterLinks[columns[k]] += (values[k] * curvatures[link]) / best.state.susceptibles[t];
-    }
-    const error = (infections[t] ** 2 * scale) / (2 * Math.max(curvatures[Math.max(0, link - 1)], 1));
+  const throughS = new Float64Array(coefficients.length);
+  for (let t = infections.length - 1; t >= 0; t--) {
+    const [before, after] = [linkFrom.get(t - 1), linkFrom.get(t)];
+    addLink(throughS, after, 1 / best.state.susceptibles[t]);
+    const effect = throughS.map((value) => value * infections[t]);
+    addLink(effect, before, 1);
+    addLink(effect, after, -alpha);
+    const error = scale / ((1 + alpha ** 2) * Math.max(1, curvatures[before ?? after ?? 0]));
     for (const [a, row] of variance.entries()) {
-      for (let b = 0; b < row.length; b++) row[b] += error * laterLinks[a] * laterLinks[b];
+      for (let b = 0; b < row.length; b++) row[b] += error * effect[a] * effect[b];
     }
   }
   return variance;
@@ -44,7 +52,7 @@ export class PlausibleFits {
   readonly profile: Profile | null;
   private readonly fits: ProfiledFit[];
   private readonly bestIndex: number;
-  private readonly counting: Rows | null;
+  private readonly fromReporting: Rows | null;
 
   constructor(
     private readonly tsir: TsirFit,
@@ -58,7 +66,7 @@ export class PlausibleFits {
     const scale = Math.max(this.spread.scale, 1e-12);
     const found =
       sbar === null ? profileSbar(problem, reconstruction, best, { scale, critical: this.critical }) : null;
-    this.counting = tsir.setting.firstSusceptibles === null ? null : countingVariance(tsir, scale);
+    this.fromReporting = tsir.setting.firstSusceptibles === null ? null : reportingVariance(tsir, scale);
     this.profile = found?.profile ?? null;
     this.fits = found?.inside ?? [{ ...best, distance: 0 }];
     this.bestIndex = this.fits.findIndex(({ fit }) => fit === best.fit);
@@ -72,9 +80,11 @@ export class PlausibleFits {
       direction[index] += row.weights[k];
     });
     const response = solveBanded(factor, direction);
-    const variance =
-      this.spread.scale * rowValue(row, response) +
-      (this.counting ? quadraticForm(this.counting, response) : 0);
+    // The scatter may come from transmission or from reporting; the wider interval covers both.
+    const variance = Math.max(
+      this.spread.scale * rowValue(row, response),
+      this.fromReporting ? quadraticForm(this.fromReporting, response) : 0,
+    );
     return this.fits.map(({ fit, distance }) => {
       const value = rowValue(row, fit.coefficients);
       const reach = Math.sqrt(variance * (this.critical ** 2 - distance ** 2));

@@ -1,7 +1,18 @@
 import { suggestName } from "../../common/wording.ts";
 import { FormulaError } from "../expression/parse.ts";
 
-const PLAIN_FORMS = ["constant", "sinusoid", "seasonal", "steps", "term", "smooth", "walk"] as const;
+const PLAIN_FORMS = [
+  "constant",
+  "sinusoid",
+  "seasonal",
+  "steps",
+  "term",
+  "smooth",
+  "walk",
+  "jumps",
+  "seasonal-jumps",
+  "trend",
+] as const;
 
 /** How a parameter changes over time. */
 export type Form =
@@ -27,5 +38,13 @@ export function parseForm(text: string): Form {
 }
 
 export function isPeriodicForm({ name }: Form): boolean {
-  return name === "sinusoid" || name === "seasonal" || name === "steps" || name === "term";
+  return (
+    name === "sinusoid" ||
+    name === "seasonal" ||
+    name === "steps" ||
+    name === "term" ||
+    name === "seasonal-jumps"
+  );
 }
+
+export const PERIODIC_FORMS: readonly string[] = ["sinusoid", "seasonal", "steps", "term", "seasonal-jumps"];

@@ -36,6 +36,7 @@ export interface ReconstructionDetails {
 
 /** Smoothers whose mean betas differ by a larger factor are warned of. */
 const DISAGREEMENT = 1.25;
+const POPULATION_CHANGE = 1.5;
 
 /** The fit under each smoother, where reporting is estimated. */
 export function compareSmoothers(
@@ -126,6 +127,14 @@ export function reconstructionWarnings(
     warnings.push({
       code: "reporting-mismatch",
       message: `Cases and births suggest a reporting rate near ${formatNumber(implied)}, not the ${formatNumber(options.rho)} given, so the reconstructed susceptibles drift. Leave rho to be estimated, unless that drift is real.`,
+    });
+  }
+  const sizes = rows.map(({ population }) => population).sort((a, b) => a - b);
+  const growth = sizes[sizes.length - 1] / sizes[0];
+  if (growth > POPULATION_CHANGE && !options.adjustPopulation && !options.rho) {
+    warnings.push({
+      code: "population-change",
+      message: `The population changes by a factor of ${formatNumber(growth)}, but the susceptibles are taken to vary about one number. Give --adjust-population to let them follow it.`,
     });
   }
   const ranked = smoothers.toSorted((a, b) => a.meanBeta - b.meanBeta);

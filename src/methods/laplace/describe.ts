@@ -1,0 +1,138 @@
+// An optimum as a result: intervals, predictions, and what the residuals say.
+import type { Warning } from "../../common/warning.ts";
+import { isRecurrent } from "../../data/series.ts";
+import { GaussianFilter } from "../../engines/gaussian/filter.ts";
+import { filteredStates, predictReports } from "../../engines/gaussian/predictions.ts";
+import { variablesIn } from "../../model/expression/tree.ts";
+import type { Model } from "../../model/model.ts";
+import type { Rows } from "../../numerics/linear.ts";
+import { criticalValue } from "../../numerics/special.ts";
+import { sum } from "../../numerics/summaries.ts";
+import type { FittedRow, MethodResult } from "../result.ts";
+import { covarianceOf, effectiveParameters } from "../shared/covariance.ts";
+import { fittedModelOf, type Tables, tablesOf } from "../shared/estimates.ts";
+import type { FormFit } from "../shared/form-search.ts";
+import { growthRateOf } from "../shared/growth.ts";
+import type { Optimum } from "../shared/optimum.ts";
+import type { Examination } from "../shared/profile.ts";
+import { withProfiles } from "../shared/profile-tables.ts";
+import { patternedResiduals, unexplainedReports } from "../shared/residual-warnings.ts";
+import { type Estimated, intervalsOf } from "../shared/uncertainty.ts";
+import { allowForRivals, rivalWarnings } from "./rivals.ts";
+
+/** Above this share of zeros, a recurrent disease keeps dying out. */
+const FADE_OUT_SHARE = 0.15;
+const FEWEST_DEGREES = 2;
+
+function countsOf({ observations }: Model): number[] {
+  return observations.flatMap(({ counts }) => counts).filter((count) => count !== null);
+}
+
+/**
+ * Where the noise is estimated from few counts, it is too small and itself uncertain. As in linear regression,
+ * the variance gains the factor n / (n - df), and Student's quantile stands for the normal one.
+ */
+function withFewCounts(covariance: Rows, { model, weights }: Optimum, df: number, level: number): Rows {
+  const noises = variablesIn(
+    model.observations.map(({ dispersion }) => dispersion),
+    "parameter",
+  )
+    .map((i) => model.parameters[i])
+    .filter(({ estimated }) => estimated);
+  if (noises.length === 0) return covariance;
+  const n = countsOf(model).length;
+  const degrees = Math.max(FEWEST_DEGREES, n - df + noises.length);
+  const z = criticalValue(level);
+  // Fisher's expansion of Student's quantile, over the normal one.
+  const student = 1 + (z ** 2 + 1) / (4 * degrees) + (5 * z ** 4 + 16 * z ** 2 + 3) / (96 * degrees ** 2);
+  const isUnbiased = noises.some(({ name }) => weights.has(name));
+  const factor = student ** 2 * (isUnbiased ? 1 : Math.max(1, n / degrees));
+  return covariance.map((row) => row.map((value) => value * factor));
+}
+
+function tablesWithGrowth(fit: Estimated, filter: GaussianFilter): Tables {
+  const at = (values: Float64Array): number[][] => filteredStates(filter, values).means;
+  const tables = tablesOf(fit, { at, variances: filteredStates(filter, fit.values).variances });
+  const growth = isRecurrent(fit.model.series) ? null : growthRateOf(fit.model);
+  if (!growth || !Number.isFinite(growth(fit.values))) return tables;
+  const [growthRate] = intervalsOf(fit, (values) => Float64Array.of(growth(values)), {
+    rangeOf: () => [-Infinity, Infinity],
+  });
+  return { ...tables, derived: { growthRate, ...tables.derived } };
+}
+
+function cautions({ model, converged }: Optimum): Warning[] {
+  const counts = countsOf(model);
+  const zeros = counts.filter((count) => count === 0).length / counts.length;
+  const warnings: Warning[] = [];
+  if (!converged) {
+    const message =
+      "The search stopped before it reached an optimum, so neither the estimates nor their intervals can be trusted. Try more --starts, fix a parameter with --set, or choose a simpler --beta.";
+    warnings.push({ code: "not-converged", message });
+  }
+  if (isRecurrent(model.series) && zeros > FADE_OUT_SHARE) {
+    const message = `${Math.round(100 * zeros)}% of the counts are zero. Where a disease keeps dying out, the Gaussian approximation is rough: confirm the result with --method if2.`;
+    warnings.push({ code: "fade-outs", message });
+  }
+  return warnings;
+}
+
+/** With the log likelihood of each report, for the particle check. */
+export function describeFit(
+  found: FormFit,
+  examination: Examination | null,
+  level: number,
+): { result: MethodResult; conditional: number[] } {
+  const optimum = examination?.optimum ?? found.optimum;
+  const { model, values, weights } = optimum;
+  const df = effectiveParameters(optimum);
+  const fit: Estimated = {
+    model,
+    values,
+    level,
+    uncertainty: { covariance: withFewCounts(covarianceOf(optimum), optimum, df, level) },
+  };
+  const filter = new GaussianFilter(model);
+  const own = allowForRivals(tablesWithGrowth(fit, filter), found, level);
+  const tablesAt = (other: Float64Array): Tables =>
+    tablesWithGrowth({ ...fit, values: other, uncertainty: null }, filter);
+  const tables = examination ? withProfiles(own, examination, tablesAt) : own;
+  const predictions = predictReports(filter, values, level);
+  const fitted = model.observations.flatMap(({ column, counts }, c) =>
+    predictions[c].map(
+      ({ logLik: _, ...prediction }, r): FittedRow => ({
+        column,
+        time: model.series.rows[r].end,
+        observed: counts[r],
+        ...prediction,
+      }),
+    ),
+  );
+  const result: MethodResult = {
+    status: optimum.converged ? "converged" : "not-converged",
+    logLik: optimum.score.logLik,
+    logLikKind: "gaussian-filter",
+    df,
+    particleLogLik: null,
+    ...tables,
+    fitted,
+    warnings: [
+      ...cautions(optimum),
+      ...found.warnings,
+      ...(examination?.warnings ?? []),
+      ...rivalWarnings(tables, found),
+      ...unexplainedReports(fitted, model.series),
+      ...patternedResiduals(fitted),
+    ],
+    details: {
+      ...tables.details,
+      form: found.form,
+      ...(examination?.profiles.length && { profiles: examination.profiles }),
+    },
+    fittedModel: fittedModelOf(fit, weights),
+  };
+  return {
+    result,
+    conditional: model.series.rows.map((_, r) => sum(predictions.map((column) => column[r].logLik ?? 0))),
+  };
+}

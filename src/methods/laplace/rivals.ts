@@ -1,0 +1,113 @@
+// What the forms that lost narrowly add to the uncertainty of beta.
+import type { Warning } from "../../common/warning.ts";
+import { formatNumber } from "../../common/wording.ts";
+import { criticalValue } from "../../numerics/special.ts";
+import { mean } from "../../numerics/summaries.ts";
+import type { Interval } from "../result.ts";
+import { covarianceOf } from "../shared/covariance.ts";
+import { type Tables, tablesOf } from "../shared/estimates.ts";
+import type { FormFit } from "../shared/form-search.ts";
+import { courseOf } from "../shared/transfer.ts";
+
+/** A form less likely than this widens nothing; one more likely than the second gets a word where beta is constant. */
+const NEGLIGIBLE = 0.02;
+const NOTABLE = 0.15;
+
+/** The variance of a log, from its interval. */
+function logVariance({ estimate, upper }: Interval, z: number): number {
+  return upper === null ? Infinity : (Math.log(upper / estimate) / z) ** 2;
+}
+
+/** An interval whose log has more variance on each side. */
+function stretched(
+  { estimate, lower, upper }: Interval,
+  extra: number,
+  z: number,
+): Pick<Interval, "lower" | "upper"> {
+  const side = (bound: number | null, sign: number): number | null =>
+    bound === null || !(bound > 0)
+      ? bound
+      : estimate * Math.exp(sign * Math.sqrt(Math.log(bound / estimate) ** 2 + z * z * extra));
+  return { lower: side(lower, -1), upper: side(upper, 1) };
+}
+
+/** The estimates stay the chosen form's. Their bands take the mean square error over the forms (Burnham and Anderson 2002). */
+export function allowForRivals(tables: Tables, { form, rivals }: FormFit, level: number): Tables {
+  const close = rivals.filter(({ probability }) => probability > NEGLIGIBLE);
+  if (form.chosen === "constant" || close.length === 0) return tables;
+  const z = criticalValue(level);
+  const others = close.map(({ optimum, probability }) => {
+    const { model, values } = optimum;
+    return {
+      probability,
+      ...tablesOf({ model, values, level, uncertainty: { covariance: covarianceOf(optimum) } }),
+    };
+  });
+  const extraVariance = (own: Interval, pick: (other: Tables) => Interval | undefined): number => {
+    const terms = others.map((other) => {
+      const found = pick(other);
+      return found
+        ? other.probability *
+            (logVariance(found, z) + Math.log(found.estimate / own.estimate) ** 2 - logVariance(own, z))
+        : 0;
+    });
+    return Math.max(
+      0,
+      terms.filter(Number.isFinite).reduce((a, b) => a + b, 0),
+    );
+  };
+  const betaIn = ({ transmission }: Tables, r: number): Interval => ({
+    ...transmission[r],
+    estimate: transmission[r].beta,
+  });
+  const transmission = tables.transmission.map((row, r) => {
+    const extra = extraVariance(betaIn(tables, r), (other) => betaIn(other, r));
+    const R0 = stretched(
+      { estimate: row.R0 ?? 1, lower: row.R0Lower ?? null, upper: row.R0Upper ?? null },
+      extra,
+      z,
+    );
+    const Rt = stretched(
+      { estimate: row.Rt ?? 1, lower: row.RtLower ?? null, upper: row.RtUpper ?? null },
+      extra,
+      z,
+    );
+    return {
+      ...row,
+      ...stretched(betaIn(tables, r), extra, z),
+      R0Lower: R0.lower,
+      R0Upper: R0.upper,
+      RtLower: Rt.lower,
+      RtUpper: Rt.upper,
+    };
+  });
+  const seasonalBeta = tables.details.seasonalBeta?.map((row, i) => ({
+    ...row,
+    ...stretched(
+      row,
+      extraVariance(row, (other) => other.details.seasonalBeta?.[i]),
+      z,
+    ),
+  }));
+  return { ...tables, transmission, details: { ...tables.details, seasonalBeta } };
+}
+
+/** Says where the choice of form, which no band holds in full, decides the answer. */
+export function rivalWarnings({ derived }: Tables, { form, rivals }: FormFit): Warning[] {
+  const [second] = rivals;
+  if (
+    form.chosen === "constant" &&
+    second &&
+    !second.form.startsWith("constant") &&
+    second.probability > NOTABLE
+  ) {
+    const message = `Beta is taken to be constant, but one that changes fits about as well, and the intervals do not allow for that. Compare with --beta ${second.form.split(" + ")[0]}.`;
+    return [{ code: "form-uncertain", message }];
+  }
+  const steady = rivals.find((rival) => rival.form === form.chosen);
+  const level = steady && mean(courseOf(steady.optimum, "beta") ?? []);
+  const { lower = null, upper = null } = derived.meanBeta ?? {};
+  if (!level || lower === null || upper === null || (level > 0.9 * lower && level < 1.1 * upper)) return [];
+  const message = `The data ask for slow change over the years, and the level of beta and R0 depends on allowing for it: without it, mean beta would be ${formatNumber(level)}. Trust the shape of beta and Rt more than that level.`;
+  return [{ code: "level-depends-on-drift", message }];
+}

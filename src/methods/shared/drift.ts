@@ -1,0 +1,132 @@
+// Slow change over the years, in reporting or in the level of a seasonal beta, where the data ask for it.
+// Left out, either one biases beta while the fit still looks good.
+import type { RunContext } from "../../common/task.ts";
+import { meanReportLength } from "../../data/series.ts";
+import type { Likelihood } from "../../engines/likelihood.ts";
+import { bindModel } from "../../model/bind.ts";
+import { entryOf, isEstimated } from "../../model/file.ts";
+import { withEntries } from "../../model/fitted.ts";
+import type { Model, ModelSpec } from "../../model/model.ts";
+import { clamp } from "../../numerics/summaries.ts";
+import { bestWeights, evidenceAt } from "./evidence.ts";
+import { findOptimum, logMarginalLikelihood, type Weighed } from "./optimum.ts";
+import { transferValues } from "./transfer.ts";
+
+/** With a trend, beta is the product of these two. */
+export const CYCLE = "betaCycle";
+export const TREND = "betaTrend";
+
+/** What a drift must gain in log marginal likelihood. */
+const MARGIN = 1;
+/** Nearly flat, from where a drift's weight is lowered as far as the data ask. */
+const STIFF = 1e4;
+const FEWEST_CYCLES = 3;
+
+interface Extension {
+  label: string;
+  curve: string;
+  extend(spec: ModelSpec): ModelSpec;
+}
+
+function withTrend(spec: ModelSpec, knots: number): ModelSpec {
+  const extended = withEntries(spec, { [TREND]: { varies: "trend", knots, start: 1 } });
+  const { parameters = {}, derived = {} } = extended.file;
+  const entry = entryOf(extended.file, "beta");
+  if (entry !== undefined) parameters[CYCLE] = entry;
+  delete parameters.beta;
+  extended.file.derived = {
+    ...derived,
+    ...(entry === undefined && { [CYCLE]: derived.beta }),
+    beta: `${CYCLE} * ${TREND}`,
+  };
+  return extended;
+}
+
+function extensionsOf({ spec, series, seasons }: Model, mayTrend: boolean): Extension[] {
+  // Without a known period, 26 reports stand for a year.
+  const cycles = series.rows.length / (seasons ? seasons.period / meanReportLength(series) : 26);
+  if (cycles < FEWEST_CYCLES) return [];
+  const knots = clamp(Math.round(cycles / 2), 6, 30);
+  const drifts = (spec.mayDrift ?? []).flatMap((name): Extension[] => {
+    const entry = entryOf(spec.file, name);
+    if (!isEstimated(entry)) return [];
+    const walk = { varies: "walk", knots: knots + 1, ...(entry.range && { range: entry.range }) };
+    return [
+      { label: `drifting ${name}`, curve: name, extend: (base) => withEntries(base, { [name]: walk }) },
+    ];
+  });
+  const trend: Extension = { label: "trend", curve: TREND, extend: (base) => withTrend(base, knots) };
+  return mayTrend ? [...drifts, trend] : drifts;
+}
+
+/** Null where the likelihood's quadratic already shows that the extension gains nothing. */
+async function tryExtension(
+  base: Weighed,
+  { label, curve, extend }: Extension,
+  likelihoodOf: (model: Model) => Likelihood,
+  context: RunContext,
+): Promise<Weighed | null> {
+  const { optimum } = base;
+  const model = bindModel(extend(optimum.model.spec), optimum.model.series);
+  const likelihood = likelihoodOf(model);
+  const carried = new Map(
+    [...optimum.weights].map(([name, weight]) => [name === "beta" && curve === TREND ? CYCLE : name, weight]),
+  );
+  const start = transferValues(optimum, model, []);
+  optimum.model.parameters.forEach(({ name }, i) => {
+    const index = model.parameters.findIndex(
+      (each) => each.estimated && [name, name.replace(/^beta\[/, `${CYCLE}[`)].includes(each.name),
+    );
+    if (index >= 0) start[index] = optimum.values[i];
+  });
+  const stage = `Trying a ${label}`;
+  const stiff = await findOptimum(model, likelihood, start, context, {
+    weights: carried.set(curve, STIFF),
+    holdWeights: true,
+    maxSteps: 0,
+    stage,
+  });
+  if (!stiff) return null;
+  const weights = bestWeights(stiff, stiff.weights, 10);
+  if (evidenceAt(stiff, weights).logEvidence < evidenceAt(optimum, optimum.weights).logEvidence + MARGIN)
+    return null;
+  const found = await findOptimum(model, likelihood, start, context, {
+    weights,
+    tolerance: 0.01,
+    maxSteps: 60,
+    stage,
+  });
+  // As a gain, since the base's evidence may hold more than its Gaussian penalty shows.
+  return (
+    found && {
+      optimum: found,
+      evidence: base.evidence + logMarginalLikelihood(found) - logMarginalLikelihood(optimum),
+    }
+  );
+}
+
+/** Adds the drift that gains most, and then any other that still gains. */
+export async function withDrift(
+  base: Weighed,
+  mayTrend: boolean,
+  likelihoodOf: (model: Model) => Likelihood,
+  context: RunContext,
+): Promise<Weighed & { added: string[] }> {
+  let best: Weighed & { added: string[] } = { optimum: base.optimum, evidence: base.evidence, added: [] };
+  for (let open = extensionsOf(base.optimum.model, mayTrend); open.length > 0; ) {
+    const gaining: (Weighed & { extension: Extension })[] = [];
+    for (const extension of open) {
+      const found = await tryExtension(best, extension, likelihoodOf, context);
+      if (found && found.evidence > best.evidence + MARGIN) gaining.push({ ...found, extension });
+    }
+    const [first, ...rest] = gaining.sort((a, b) => b.evidence - a.evidence);
+    if (first)
+      best = {
+        optimum: first.optimum,
+        evidence: first.evidence,
+        added: [...best.added, first.extension.label],
+      };
+    open = rest.map(({ extension }) => extension);
+  }
+  return best;
+}
