@@ -1,1 +1,23 @@
-export {};
+// The public library. Each export is a promise to keep; docs/library.md describes them all.
+export { BetafitError, FitError, InputError } from "./common/errors.ts";
+export type { Progress } from "./common/task.ts";
+export type { Warning } from "./common/warning.ts";
+export type { DataInput, ReadOptions } from "./data/options.ts";
+export { readSeries } from "./data/read.ts";
+export type { Series } from "./data/series.ts";
+export type { FitOptions, MethodName } from "./methods/options.ts";
+export type { FitResult } from "./methods/result.ts";
+export { defineModel } from "./model/define.ts";
+export {
+  correctedRate,
+  matchGrowth,
+  steppedGrowthRate,
+  steppedMeanStay,
+  steppedReproductionNumber,
+  steppedStayCv2,
+} from "./model/discretisation.ts";
+export type { ModelFile } from "./model/file.ts";
+export { renderReport } from "./report/report.ts";
+export { fit } from "./workflows/fit.ts";
+export { readResult } from "./workflows/read-result.ts";
+export type { RunOptions } from "./workflows/run-options.ts";
