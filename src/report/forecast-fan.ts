@@ -1,6 +1,6 @@
 import { listInWords } from "../common/wording.ts";
 import type { FitResult } from "../methods/result.ts";
-import type { Forecast, ForecastRow } from "../workflows/forecast-result.ts";
+import type { Forecast, ForecastRow } from "../workflows/forecast/result.ts";
 import { timeAxis } from "./toolkit/axes.ts";
 import { bandRunsOff, type Curve } from "./toolkit/band.ts";
 import { type CurvePlot, curvePlot, domainOf } from "./toolkit/curve-plot.ts";

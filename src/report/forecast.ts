@@ -1,6 +1,6 @@
 import { formatNumber } from "../common/wording.ts";
 import type { FitResult } from "../methods/result.ts";
-import type { Forecast } from "../workflows/forecast-result.ts";
+import type { Forecast } from "../workflows/forecast/result.ts";
 import { fanCharts } from "./forecast-fan.ts";
 import { formatCsv } from "./toolkit/csv.ts";
 import { renderPage } from "./toolkit/page.ts";

@@ -5,7 +5,8 @@ type TaskModule = { TASKS: readonly Task<never, unknown>[] };
 // A task's name is "group/job". Groups load on demand, so that a worker starts quickly.
 const GROUPS = new Map<string, () => Promise<TaskModule>>([
   ["fit", () => import("./fit-tasks.ts")],
-  ["simulate", () => import("./simulate-tasks.ts")],
+  ["simulate", () => import("./simulate/tasks.ts")],
+  ["forecast", () => import("./forecast/tasks.ts")],
   ["study", () => import("./study/tasks.ts")],
   ["profile", () => import("../methods/shared/profile-tasks.ts")],
   ["trajectory", () => import("../methods/trajectory/tasks.ts")],

@@ -1,6 +1,6 @@
 import { FORECAST_FILES, forecastFiles, summariseForecast } from "../../report/forecast.ts";
-import { runForecast } from "../../workflows/forecast.ts";
-import { FORECAST_OPTIONS } from "../../workflows/forecast-options.ts";
+import { runForecast } from "../../workflows/forecast/forecast.ts";
+import { FORECAST_OPTIONS } from "../../workflows/forecast/options.ts";
 import { type Flags, optionsFrom } from "../flags.ts";
 import { loadResult } from "../load-result.ts";
 import { openOutFolder } from "../out-folder.ts";

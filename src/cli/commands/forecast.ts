@@ -1,6 +1,6 @@
 import type { Command } from "commander";
 import { READ_OPTIONS } from "../../data/options.ts";
-import { FORECAST_OPTIONS } from "../../workflows/forecast-options.ts";
+import { FORECAST_OPTIONS } from "../../workflows/forecast/options.ts";
 import { addFlags, type Flags, OUTPUT_OPTIONS } from "../flags.ts";
 import { addRunFlags } from "../run-flags.ts";
 

@@ -4,7 +4,7 @@ import { checkOptions, type OptionTable } from "../../common/options.ts";
 import { suggestName } from "../../common/wording.ts";
 import { FIT_OPTIONS, type FitOptions, METHOD_NAMES } from "../../methods/options.ts";
 import type { Locate, Path } from "../../model/source.ts";
-import { SIMULATE_OPTIONS, type SimulateOptions } from "../simulate-options.ts";
+import { SIMULATE_OPTIONS, type SimulateOptions } from "../simulate/options.ts";
 import { MOST_RUNS } from "./options.ts";
 
 export type TruthOptions = Omit<SimulateOptions, "runs" | "seed">;

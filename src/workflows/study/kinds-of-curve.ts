@@ -1,8 +1,8 @@
 // Figure 1A and B of Park (2019), and the SEIR model of which its text speaks.
 import { QUIET_CONTEXT } from "../../common/task.ts";
 import { formatNumber } from "../../common/wording.ts";
-import { runSimulation } from "../simulate.ts";
-import type { SimulateOptions } from "../simulate-options.ts";
+import type { SimulateOptions } from "../simulate/options.ts";
+import { runSimulation } from "../simulate/simulate.ts";
 import { OUTBREAK_MODEL, SEASONAL_MODEL } from "./built-in.ts";
 import type { Finding, KindsOfCurve } from "./result.ts";
 

@@ -8,7 +8,7 @@ import { DEFAULT_LEVEL, DEFAULT_SEED } from "../../methods/options.ts";
 import { deriveSeed } from "../../numerics/random.ts";
 import { asFiniteData } from "../finite-data.ts";
 import { type RunOptions, splitRunOptions, withContext } from "../run-options.ts";
-import { planSimulation } from "../simulate.ts";
+import { planSimulation } from "../simulate/simulate.ts";
 import { BUILT_IN_STUDIES } from "./built-in.ts";
 import { type PlannedScenario, planScenarios } from "./design.ts";
 import { defineStudy, type StudyFile } from "./file.ts";

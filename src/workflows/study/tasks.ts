@@ -3,7 +3,7 @@ import { formatNumber } from "../../common/wording.ts";
 import type { FitOptions } from "../../methods/options.ts";
 import type { Profile } from "../../methods/result.ts";
 import { attemptFit } from "../fit-tasks.ts";
-import type { SimulateOptions } from "../simulate-options.ts";
+import type { SimulateOptions } from "../simulate/options.ts";
 import { type Measure, measuresOf } from "./measures.ts";
 import { type SimulatedRun, simulateRun, Truth } from "./truth.ts";
 

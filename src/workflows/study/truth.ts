@@ -4,8 +4,8 @@ import { bindModel } from "../../model/bind.ts";
 import { initialState, startingValues, valueAt } from "../../model/inputs.ts";
 import type { Model, ModelSpec } from "../../model/model.ts";
 import { clamp, lastAtMost } from "../../numerics/summaries.ts";
-import { planSimulation } from "../simulate.ts";
-import type { SimulateOptions } from "../simulate-options.ts";
+import type { SimulateOptions } from "../simulate/options.ts";
+import { planSimulation } from "../simulate/simulate.ts";
 
 /** One simulated run: what a method is given, and what it is not. */
 export interface SimulatedRun {

@@ -1,7 +1,7 @@
-import type { Warning } from "../common/warning.ts";
-import type { TimeUnit } from "../data/clock.ts";
-import type { MethodName } from "../methods/options.ts";
-import { mean } from "../numerics/summaries.ts";
+import type { Warning } from "../../common/warning.ts";
+import type { TimeUnit } from "../../data/clock.ts";
+import type { MethodName } from "../../methods/options.ts";
+import { mean } from "../../numerics/summaries.ts";
 
 /** What will be reported in one column of one report. */
 export interface ForecastRow {

@@ -1,13 +1,13 @@
-import { FitError } from "../common/errors.ts";
-import { formatNumber } from "../common/wording.ts";
-import { describeReport } from "../data/series.ts";
-import type { PathRow } from "../engines/ode/path.ts";
-import { compile } from "../model/expression/compile.ts";
-import { FAMILIES } from "../model/families.ts";
-import { DISPERSION_KEY } from "../model/file.ts";
-import { inputsAt, observationTime } from "../model/inputs.ts";
-import type { Model, Observation } from "../model/model.ts";
-import type { Random } from "../numerics/random.ts";
+import { FitError } from "../../common/errors.ts";
+import { formatNumber } from "../../common/wording.ts";
+import { describeReport } from "../../data/series.ts";
+import type { PathRow } from "../../engines/ode/path.ts";
+import { compile } from "../../model/expression/compile.ts";
+import { FAMILIES } from "../../model/families.ts";
+import { DISPERSION_KEY } from "../../model/file.ts";
+import { inputsAt, observationTime } from "../../model/inputs.ts";
+import type { Model, Observation } from "../../model/model.ts";
+import type { Random } from "../../numerics/random.ts";
 
 /** Draws a count for each observed column, given the true numbers of one report. */
 export type ReportDrawer = (truth: PathRow, random: Random) => number[];

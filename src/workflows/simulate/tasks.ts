@@ -1,14 +1,13 @@
-import type { RunContext, Task } from "../common/task.ts";
-import type { Warning } from "../common/warning.ts";
-import type { Series } from "../data/series.ts";
-import type { PathRow } from "../engines/ode/path.ts";
-import { bindModel } from "../model/bind.ts";
-import { startingValues } from "../model/inputs.ts";
-import type { Model, ModelSpec } from "../model/model.ts";
-import { deriveSeed, Random } from "../numerics/random.ts";
-import { FORECAST_BATCH } from "./forecast-task.ts";
-import type { Engine } from "./simulate-options.ts";
-import { reportDrawers } from "./simulate-reports.ts";
+import type { RunContext, Task } from "../../common/task.ts";
+import type { Warning } from "../../common/warning.ts";
+import type { Series } from "../../data/series.ts";
+import type { PathRow } from "../../engines/ode/path.ts";
+import { bindModel } from "../../model/bind.ts";
+import { startingValues } from "../../model/inputs.ts";
+import type { Model, ModelSpec } from "../../model/model.ts";
+import { deriveSeed, Random } from "../../numerics/random.ts";
+import type { Engine } from "./options.ts";
+import { reportDrawers } from "./reports.ts";
 
 /** Consecutive runs of one model. */
 export interface Batch {
@@ -38,7 +37,7 @@ type PathMaker = (model: Model, batch: Batch, advance: (share: number) => Promis
 
 const PATH_MAKERS: Readonly<Record<Engine, PathMaker>> = {
   async ode(model, { runs }) {
-    const { pathSolver } = await import("../engines/ode/path.ts");
+    const { pathSolver } = await import("../../engines/ode/path.ts");
     const path = pathSolver(model)(startingValues(model));
     const message = "The ode engine leaves out the model's environmental noise; --engine steps includes it.";
     const isNoisy = model.flows.some(({ noise }) => noise !== null);
@@ -46,7 +45,7 @@ const PATH_MAKERS: Readonly<Record<Engine, PathMaker>> = {
   },
 
   async steps(model, { dt, stepCorrection, seed, firstRun, runs }, advance) {
-    const { createSwarm } = {} as never; // SWARM
+    const { createSwarm } = await import("../../engines/particles/swarm.ts");
     const swarm = createSwarm(model, { particles: runs, dt, stepCorrection, totals: "all" });
     swarm.setValues(startingValues(model));
     swarm.start(deriveSeed(seed, "process", firstRun));
@@ -66,7 +65,7 @@ const PATH_MAKERS: Readonly<Record<Engine, PathMaker>> = {
   },
 
   async gillespie(model, { seed, firstRun, runs }, advance) {
-    const { exactSimulator } = await import("../engines/gillespie/simulate.ts");
+    const { exactSimulator } = await import("../../engines/gillespie/simulate.ts");
     const simulator = exactSimulator(model, startingValues(model));
     const paths: PathRow[][] = [];
     for (let run = 0; run < runs; run++) {
@@ -99,4 +98,4 @@ export const SIMULATE_BATCH: Task<Batch, BatchResult> = {
   },
 };
 
-export const TASKS: Task<never, unknown>[] = [SIMULATE_BATCH, FORECAST_BATCH];
+export const TASKS: Task<never, unknown>[] = [SIMULATE_BATCH];

@@ -1,5 +1,5 @@
-import type { OptionTable } from "../common/options.ts";
-import type { Series } from "../data/series.ts";
+import type { OptionTable } from "../../common/options.ts";
+import type { Series } from "../../data/series.ts";
 
 export interface ForecastOptions {
   /** The number of reports ahead. Default 10. */

@@ -1,15 +1,15 @@
-import { type ErrorDetails, FitError } from "../common/errors.ts";
-import type { RunContext, Task } from "../common/task.ts";
-import type { Series } from "../data/series.ts";
-import type { PathRow } from "../engines/ode/path.ts";
-import type { Swarm } from "../engines/particles/types.ts";
-import type { StepOptions } from "../engines/step-options.ts";
-import { toValues } from "../methods/shared/posterior.ts";
-import { bindModel } from "../model/bind.ts";
-import type { Model, ModelSpec } from "../model/model.ts";
-import { deriveSeed, Random } from "../numerics/random.ts";
-import { withWanderingCurves } from "./forecast-curves.ts";
-import { reportDrawers } from "./simulate-reports.ts";
+import { type ErrorDetails, FitError } from "../../common/errors.ts";
+import type { RunContext, Task } from "../../common/task.ts";
+import type { Series } from "../../data/series.ts";
+import type { PathRow } from "../../engines/ode/path.ts";
+import type { Swarm } from "../../engines/particles/types.ts";
+import type { StepOptions } from "../../engines/step-options.ts";
+import { toValues } from "../../methods/shared/posterior.ts";
+import { bindModel } from "../../model/bind.ts";
+import type { Model, ModelSpec } from "../../model/model.ts";
+import { deriveSeed, Random } from "../../numerics/random.ts";
+import { reportDrawers } from "../simulate/reports.ts";
+import { withWanderingCurves } from "./curves.ts";
 
 /** Futures under some parameter sets. */
 export interface FutureBatch {
@@ -42,7 +42,7 @@ const FINER = 5;
 const RECENT_REPORTS = 20;
 
 async function odeProjector(model: Model, { known, futures }: FutureBatch): Promise<Projector> {
-  const solve = (await import("../engines/ode/path.ts")).pathSolver(model);
+  const solve = (await import("../../engines/ode/path.ts")).pathSolver(model);
   return (values) =>
     solve(values)
       .slice(known)
@@ -63,7 +63,7 @@ async function particleProjector(
   model: Model,
   { known, futures, steps, process }: FutureBatch,
 ): Promise<Projector> {
-  const { createSwarm } = {} as never; // SWARM
+  const { createSwarm } = await import("../../engines/particles/swarm.ts");
   const { rows } = model.series;
   const coarse = createSwarm(model, steps);
   const refines = process === "exact" && !model.renewal;
@@ -95,7 +95,7 @@ async function particleProjector(
 }
 
 export const FORECAST_BATCH: Task<FutureBatch, Futures> = {
-  name: "simulate/forecast",
+  name: "forecast/batch",
   async run(batch: FutureBatch, context: RunContext): Promise<Futures> {
     const { series, known, points, seed } = batch;
     const fitted = bindModel(batch.spec, series);
@@ -125,3 +125,5 @@ export const FORECAST_BATCH: Task<FutureBatch, Futures> = {
     return { counts, failures };
   },
 };
+
+export const TASKS: Task<never, unknown>[] = [FORECAST_BATCH];

@@ -1,10 +1,10 @@
-import { InputError } from "../common/errors.ts";
-import { flagOf } from "../common/options.ts";
-import type { Warning } from "../common/warning.ts";
-import { formatNumber } from "../common/wording.ts";
-import { type Clock, parseDuration } from "../data/clock.ts";
-import type { Report, Series } from "../data/series.ts";
-import type { SimulateOptions } from "./simulate-options.ts";
+import { InputError } from "../../common/errors.ts";
+import { flagOf } from "../../common/options.ts";
+import type { Warning } from "../../common/warning.ts";
+import { formatNumber } from "../../common/wording.ts";
+import { type Clock, parseDuration } from "../../data/clock.ts";
+import type { Report, Series } from "../../data/series.ts";
+import type { SimulateOptions } from "./options.ts";
 
 export const MOST_REPORTS = 100_000;
 

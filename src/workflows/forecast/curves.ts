@@ -1,10 +1,10 @@
 // The future of curves that do not repeat. Each moves on from its last value as it moved over a random stretch
 // of its own past, upwards or downwards. No form needs a theory of its own, and sudden changes stay possible.
-import { middleOf } from "../data/series.ts";
-import { curvesOf } from "../model/inputs.ts";
-import type { BasisRow, Curve, Model } from "../model/model.ts";
-import { linearBasis } from "../numerics/bspline.ts";
-import type { Random } from "../numerics/random.ts";
+import { middleOf } from "../../data/series.ts";
+import { curvesOf } from "../../model/inputs.ts";
+import type { BasisRow, Curve, Model } from "../../model/model.ts";
+import { linearBasis } from "../../numerics/bspline.ts";
+import type { Random } from "../../numerics/random.ts";
 
 export interface WanderingModel {
   /** With further parameters, which hold each such curve's future departures from its last value. */

@@ -1,8 +1,8 @@
-import type { OptionTable } from "../common/options.ts";
-import { TIME_UNITS, type TimeUnit } from "../data/clock.ts";
-import type { Series } from "../data/series.ts";
-import { STEP_OPTIONS, type StepOptions } from "../engines/step-options.ts";
-import { MODEL_OPTIONS, type ModelOptions } from "../model/options.ts";
+import type { OptionTable } from "../../common/options.ts";
+import { TIME_UNITS, type TimeUnit } from "../../data/clock.ts";
+import type { Series } from "../../data/series.ts";
+import { STEP_OPTIONS, type StepOptions } from "../../engines/step-options.ts";
+import { MODEL_OPTIONS, type ModelOptions } from "../../model/options.ts";
 
 const ENGINES = ["ode", "steps", "gillespie"] as const;
 export type Engine = (typeof ENGINES)[number];

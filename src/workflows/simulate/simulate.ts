@@ -1,16 +1,17 @@
-import { InputError } from "../common/errors.ts";
-import { checkOptions, flagOf, pickOptions } from "../common/options.ts";
-import type { RunContext } from "../common/task.ts";
-import type { Warning } from "../common/warning.ts";
-import type { TimeUnit } from "../data/clock.ts";
-import { bindModel } from "../model/bind.ts";
-import type { Model } from "../model/model.ts";
-import { planModel } from "../model/plan.ts";
-import { clamp } from "../numerics/summaries.ts";
-import { type RunOptions, splitRunOptions, withContext } from "./run-options.ts";
-import { GIVEN_MODEL_OPTIONS, SIMULATE_OPTIONS, type SimulateOptions } from "./simulate-options.ts";
-import { scheduleOf } from "./simulate-schedule.ts";
-import { type Batch, SIMULATE_BATCH } from "./simulate-tasks.ts";
+import { InputError } from "../../common/errors.ts";
+import { checkOptions, flagOf, pickOptions } from "../../common/options.ts";
+import type { RunContext } from "../../common/task.ts";
+import type { Warning } from "../../common/warning.ts";
+import type { TimeUnit } from "../../data/clock.ts";
+import { bindModel } from "../../model/bind.ts";
+import type { Model } from "../../model/model.ts";
+import { MODEL_OPTIONS } from "../../model/options.ts";
+import { planModel } from "../../model/plan.ts";
+import { clamp } from "../../numerics/summaries.ts";
+import { type RunOptions, splitRunOptions, withContext } from "../run-options.ts";
+import { SIMULATE_OPTIONS, type SimulateOptions } from "./options.ts";
+import { scheduleOf } from "./schedule.ts";
+import { type Batch, SIMULATE_BATCH } from "./tasks.ts";
 
 export interface Simulation {
   timeUnit: TimeUnit | null;
@@ -61,7 +62,7 @@ export async function planSimulation(given: SimulateOptions): Promise<Simulation
     throw new InputError({ code: "unused-option", problem, remedy: "Leave it out, or use --engine steps." });
   }
   const series = scheduleOf(options);
-  const plan = await planModel(series, pickOptions(GIVEN_MODEL_OPTIONS, options), "simulation");
+  const plan = await planModel(series, pickOptions(MODEL_OPTIONS, options), "simulation");
   const model = bindModel(plan.spec, series);
   const reports = series.rows.length;
   const wanted = Math.max(Math.ceil(runs / BATCHES_AT_ONCE), engine === "steps" ? STEPPED_TOGETHER : 1);

@@ -1,10 +1,10 @@
 // The reports to come, with their births, population and covariates.
-import { InputError } from "../common/errors.ts";
-import { listInWords } from "../common/wording.ts";
-import { dateAt, dayAt, timeOfDay } from "../data/clock.ts";
-import { meanReportLength, middleOf, type Report, type Series } from "../data/series.ts";
-import { lastAtMost, median } from "../numerics/summaries.ts";
-import { checkSeries } from "./simulate-schedule.ts";
+import { InputError } from "../../common/errors.ts";
+import { listInWords } from "../../common/wording.ts";
+import { dateAt, dayAt, timeOfDay } from "../../data/clock.ts";
+import { meanReportLength, middleOf, type Report, type Series } from "../../data/series.ts";
+import { lastAtMost, median } from "../../numerics/summaries.ts";
+import { checkSeries } from "../simulate/schedule.ts";
 
 function refuse(problem: string, remedy: string): never {
   throw new InputError({ code: "bad-future-data", problem, remedy });

@@ -1,24 +1,24 @@
-import { version } from "../../package.json";
-import { type ErrorDetails, FitError, InputError } from "../common/errors.ts";
-import { checkOptions } from "../common/options.ts";
-import type { RunContext } from "../common/task.ts";
-import type { Warning } from "../common/warning.ts";
-import type { FitResult, FittedModel } from "../methods/result.ts";
-import { estimatedIn, toPoint } from "../methods/shared/posterior.ts";
-import { bindModel, runningExpressions } from "../model/bind.ts";
-import { variablesIn } from "../model/expression/tree.ts";
-import { FAMILIES } from "../model/families.ts";
-import { curvesOf, startingValues } from "../model/inputs.ts";
-import type { Model } from "../model/model.ts";
-import { deriveSeed, Random } from "../numerics/random.ts";
-import { clamp } from "../numerics/summaries.ts";
-import { asFiniteData } from "./finite-data.ts";
-import { extendSeries } from "./forecast-future.ts";
-import { FORECAST_OPTIONS, type ForecastOptions } from "./forecast-options.ts";
-import { drawParameters } from "./forecast-parameters.ts";
-import { type Forecast, summariseDraws } from "./forecast-result.ts";
-import { FORECAST_BATCH, type FutureBatch } from "./forecast-task.ts";
-import { type RunOptions, splitRunOptions, withContext } from "./run-options.ts";
+import { version } from "../../../package.json";
+import { type ErrorDetails, FitError, InputError } from "../../common/errors.ts";
+import { checkOptions } from "../../common/options.ts";
+import type { RunContext } from "../../common/task.ts";
+import type { Warning } from "../../common/warning.ts";
+import type { FitResult, FittedModel } from "../../methods/result.ts";
+import { estimatedIn, toPoint } from "../../methods/shared/posterior.ts";
+import { bindModel, runningExpressions } from "../../model/bind.ts";
+import { variablesIn } from "../../model/expression/tree.ts";
+import { FAMILIES } from "../../model/families.ts";
+import { curvesOf, startingValues } from "../../model/inputs.ts";
+import type { Model } from "../../model/model.ts";
+import { deriveSeed, Random } from "../../numerics/random.ts";
+import { clamp } from "../../numerics/summaries.ts";
+import { asFiniteData } from "../finite-data.ts";
+import { type RunOptions, splitRunOptions, withContext } from "../run-options.ts";
+import { extendSeries } from "./future.ts";
+import { FORECAST_OPTIONS, type ForecastOptions } from "./options.ts";
+import { drawParameters } from "./parameters.ts";
+import { type Forecast, summariseDraws } from "./result.ts";
+import { FORECAST_BATCH, type FutureBatch } from "./tasks.ts";
 
 const DEFAULT_QUANTILES = [0.025, 0.05, 0.1, 0.25, 0.5, 0.75, 0.9, 0.95, 0.975];
 const BATCHES = 10;
@@ -94,8 +94,8 @@ async function parameterSets(
   if (!covariance?.length) return Array(count).fill([...toPoint(model, startingValues(model))]);
   const likelihood =
     processOf(result) === "ode"
-      ? (await import("../engines/ode/likelihood.ts")).odeLikelihood(model)
-      : (await import("../engines/gaussian/likelihood.ts")).gaussianLikelihood(model);
+      ? (await import("../../engines/ode/likelihood.ts")).odeLikelihood(model)
+      : (await import("../../engines/gaussian/likelihood.ts")).gaussianLikelihood(model);
   return drawParameters(
     model,
     likelihood,

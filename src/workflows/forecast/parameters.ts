@@ -1,14 +1,14 @@
 // Parameter sets for a forecast. Normal draws from a covariance leave a curved ridge of the likelihood, and
 // would forecast from parameters that the data reject. So the normal only proposes, by Crank-Nicolson steps,
 // which keep it invariant, and the likelihood accepts or refuses (Metropolis within Gibbs).
-import type { RunContext } from "../common/task.ts";
-import type { Likelihood } from "../engines/likelihood.ts";
-import { estimatedIn, penalised, toPoint } from "../methods/shared/posterior.ts";
-import { startingValues } from "../model/inputs.ts";
-import type { Model } from "../model/model.ts";
-import { dot } from "../numerics/linear.ts";
-import type { Random } from "../numerics/random.ts";
-import { clamp } from "../numerics/summaries.ts";
+import type { RunContext } from "../../common/task.ts";
+import type { Likelihood } from "../../engines/likelihood.ts";
+import { estimatedIn, penalised, toPoint } from "../../methods/shared/posterior.ts";
+import { startingValues } from "../../model/inputs.ts";
+import type { Model } from "../../model/model.ts";
+import { dot } from "../../numerics/linear.ts";
+import type { Random } from "../../numerics/random.ts";
+import { clamp } from "../../numerics/summaries.ts";
 
 /** Directions with a larger standard deviation, where curvature matters, each move by themselves. */
 const WIDE_SD = 0.3;
