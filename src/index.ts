@@ -21,3 +21,5 @@ export { renderReport } from "./report/report.ts";
 export { fit } from "./workflows/fit.ts";
 export { readResult } from "./workflows/read-result.ts";
 export type { RunOptions } from "./workflows/run-options.ts";
+export type { SimulateOptions } from "./workflows/simulate/options.ts";
+export { type Simulation, simulate } from "./workflows/simulate/simulate.ts";
