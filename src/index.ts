@@ -19,6 +19,8 @@ export {
 export type { ModelFile } from "./model/file.ts";
 export { renderReport } from "./report/report.ts";
 export { fit } from "./workflows/fit.ts";
+export { type LoglikResult, loglik } from "./workflows/loglik.ts";
+export type { LoglikOptions } from "./workflows/loglik-options.ts";
 export { readResult } from "./workflows/read-result.ts";
 export type { RunOptions } from "./workflows/run-options.ts";
 export type { SimulateOptions } from "./workflows/simulate/options.ts";
