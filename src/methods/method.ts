@@ -14,6 +14,8 @@ export interface FitRequest {
   seed: number;
   /** The `laplace` fit, for methods that ask for it. */
   warmStart: MethodResult | null;
+  /** True where only estimates, intervals and profiles are read, as in a study: other checks may be left out. */
+  estimatesOnly?: boolean;
 }
 
 /** An estimator. It declares what it needs, so that a mismatch is refused before any work. */

@@ -18,7 +18,9 @@ export function fromUnconstrained(x: number, range: Range): number {
 }
 
 /** d value / d x, at a value. */
-export function unconstrainedSlope(value: number, [lower, upper]: Range): number {
+export function unconstrainedSlope(value: number, range: Range): number {
+  const lower = range[0];
+  const upper = range[1];
   if (lower === -Infinity) return upper === Infinity ? 1 : upper - value;
   return upper === Infinity ? value - lower : ((value - lower) * (upper - value)) / (upper - lower);
 }

@@ -8,6 +8,8 @@ import { runFit } from "./fit.ts";
 export interface FitJob {
   series: Series;
   options: FitOptions;
+  /** See `FitRequest`. */
+  estimatesOnly?: boolean;
 }
 
 /** Why there is no fit. */
@@ -29,11 +31,11 @@ export function describeFailure(error: unknown): FitFailure {
 
 /** A fit as one of many: a failure is its output, so that it costs no other fit. */
 export async function attemptFit(
-  { series, options }: FitJob,
+  { series, options, estimatesOnly }: FitJob,
   context: RunContext,
 ): Promise<FitResult | FitFailure> {
   try {
-    return await runFit(series, options, context);
+    return await runFit(series, options, context, estimatesOnly);
   } catch (error) {
     // A cancellation is no outcome: this rejects again if that is what it was.
     await context.step({ stage: "Fitting", done: 1, total: 1 });

@@ -15,7 +15,7 @@ import {
 import { loadMethod } from "../methods/registry.ts";
 import type { FitResult, MethodResult } from "../methods/result.ts";
 import { MODEL_OPTIONS } from "../model/options.ts";
-import { planModel } from "../model/plan.ts";
+import { type ModelPlan, planModel } from "../model/plan.ts";
 import { asFiniteData } from "./finite-data.ts";
 import { type RunOptions, splitRunOptions, withContext } from "./run-options.ts";
 
@@ -48,8 +48,15 @@ async function warmStartFor(request: FitRequest, context: RunContext): Promise<M
   return fitWarmStart(request, context);
 }
 
-/** A fit, in a context that the caller has set up: for tasks and other workflows. */
-export async function runFit(series: Series, given: FitOptions, context: RunContext): Promise<FitResult> {
+export interface FitPlan {
+  name: MethodName;
+  method: Method;
+  plan: ModelPlan;
+  request: FitRequest;
+}
+
+/** All that a fit decides and refuses before any work. */
+export async function planFit(series: Series, given: FitOptions): Promise<FitPlan> {
   const options = checkOptions(FIT_OPTIONS, given);
   const { method: name = "laplace", level = DEFAULT_LEVEL, seed = DEFAULT_SEED } = options;
   const method = await loadMethod(name);
@@ -63,9 +70,21 @@ export async function runFit(series: Series, given: FitOptions, context: RunCont
   );
   const request: FitRequest = { series, spec: plan.spec, options, level, seed, warmStart: null };
   method.check?.(request);
+  return { name, method, plan, request };
+}
+
+/** A fit, in a context that the caller has set up: for tasks and other workflows. */
+export async function runFit(
+  series: Series,
+  given: FitOptions,
+  context: RunContext,
+  estimatesOnly = false,
+): Promise<FitResult> {
+  const { name, method, plan, request } = await planFit(series, given);
+  const { options, level, seed } = request;
   const warmStart = method.wantsWarmStart?.(request) ? await warmStartFor(request, context) : null;
   const { status, logLik, logLikKind, df, warnings, details, fittedModel, ...tables } = await method.fit(
-    { ...request, warmStart },
+    { ...request, warmStart, estimatesOnly },
     context,
   );
   return asFiniteData<FitResult>({

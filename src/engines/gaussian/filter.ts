@@ -25,16 +25,17 @@ export class GaussianFilter {
 
   constructor(readonly model: Model) {
     this.dynamics = model.renewal ? renewalDynamics(model, model.renewal) : linearNoiseDynamics(model);
-    const { size, targets, positions } = this.dynamics;
+    const { size, targets, totals, positions } = this.dynamics;
     this.columns = model.observations.map((observation, o) => {
       const exprs = [observation.reporting, observation.background, observation.dispersion].map((expr) =>
         substitute(expr, (variable) =>
           variable.kind === "state" ? { kind: "state", index: positions[variable.index] } : variable,
         ),
       );
+      const lasting = o === model.observations.length - 1 ? size - totals.length : size;
       return {
         observation,
-        update: new ReportUpdate(observation.family, size, targets[o]),
+        update: new ReportUpdate(observation.family, size, targets[o], lasting),
         lawOf: compile(exprs),
         grids: model.series.rows.map((row) => new InputGrid(model, [observationTime(observation, row)])),
       };
@@ -46,7 +47,8 @@ export class GaussianFilter {
     const { dynamics, law } = this;
     if (!dynamics.advance(moments, report, values, pass)) return -Infinity;
     let logLik = 0;
-    for (const { observation, update, lawOf, grids } of this.columns) {
+    for (let c = 0; c < this.columns.length; c++) {
+      const { observation, update, lawOf, grids } = this.columns[c];
       if (pass !== "same-curves") grids[report].refresh(values);
       lawOf(moments, values, grids[report].inputs, law);
       if (pass === "fresh" && !isLawful(observation, law)) return -Infinity;
@@ -56,7 +58,7 @@ export class GaussianFilter {
       if (!update.assimilate(moments, count, pass === "fresh")) return -Infinity;
       logLik += update.logLik;
     }
-    for (const total of dynamics.totals) clearTotal(moments, dynamics.size, total);
+    for (let i = 0; i < dynamics.totals.length; i++) clearTotal(moments, dynamics.size, dynamics.totals[i]);
     return logLik;
   }
 

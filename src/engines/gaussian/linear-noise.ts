@@ -126,6 +126,8 @@ export function linearNoiseDynamics(model: Model): Dynamics {
       }
       return true;
     },
-    coefficientsUsed: (report) => pieces[report].flatMap(({ grid }) => grid?.coefficients ?? []),
+    visitCoefficients(report: number, visit: (index: number) => void): void {
+      for (const { grid } of pieces[report]) grid?.coefficients.forEach(visit);
+    },
   };
 }

@@ -34,5 +34,5 @@ export interface Dynamics {
   /** To the end of a report. False where the model cannot be run. */
   advance(moments: Float64Array, report: number, values: Float64Array, pass: Pass): boolean;
   /** The curves' coefficients, as parameters, that the last fresh pass over a report used. */
-  coefficientsUsed(report: number): readonly number[];
+  visitCoefficients(report: number, visit: (index: number) => void): void;
 }

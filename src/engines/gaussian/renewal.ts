@@ -193,6 +193,8 @@ export function renewalDynamics(model: Model, renewal: Renewal): Dynamics {
       }
       return true;
     },
-    coefficientsUsed: (report) => stretches[report].flatMap(({ grid }) => grid.coefficients),
+    visitCoefficients(report: number, visit: (index: number) => void): void {
+      for (const { grid } of stretches[report]) grid.coefficients.forEach(visit);
+    },
   };
 }

@@ -11,6 +11,11 @@ const RELATIVE_STEP = 1e-7;
 /** What the chain rule itself costs, in passes over a report. */
 const CHAIN_OVERHEAD = 2;
 
+function isZero(row: Float64Array): boolean {
+  for (let j = 0; j < row.length; j++) if (row[j] !== 0) return false;
+  return true;
+}
+
 export class FilterScore {
   /** The estimated parameters, and each parameter's place among them. */
   private readonly free: number[];
@@ -23,6 +28,7 @@ export class FilterScore {
   private readonly moved: Float64Array;
   private readonly before: Float64Array;
   private readonly trial: Float64Array;
+  private readonly scaleOf: Float64Array;
   /** The derivative of each output by each coordinate: of the last report, and of the one in hand. */
   private last: Rows;
   private next: Rows;
@@ -39,6 +45,7 @@ export class FilterScore {
     this.moved = this.base.slice();
     this.before = new Float64Array(this.length);
     this.trial = this.before.slice();
+    this.scaleOf = this.before.slice();
     this.last = zeros(this.base.length, this.free.length);
     this.next = zeros(this.base.length, this.free.length);
   }
@@ -78,7 +85,8 @@ export class FilterScore {
   /** Moves a coordinate by about `step`, and returns the move that rounding leaves of it. */
   private nudge(j: number, values: Float64Array, step: number): number {
     const index = this.free[j];
-    const [value, slope] = [values[index], this.slopeOf(j, values)];
+    const value = values[index];
+    const slope = this.slopeOf(j, values);
     // Near a bound the step is taken on the natural scale, away from the bound, or rounding would swallow it.
     const least = 1e-9 * Math.abs(value);
     const upper = this.filter.model.parameters[index].range[1];
@@ -102,9 +110,13 @@ export class FilterScore {
   }
 
   private coefficientsOf(report: number): number[] {
-    const used = [...this.filter.dynamics.coefficientsUsed(report)];
-    for (const { grids } of this.filter.columns) used.push(...grids[report].coefficients);
-    return used.filter((index, i) => used.indexOf(index) === i).map((index) => this.coordinates[index]);
+    const found: number[] = [];
+    const note = (index: number): void => {
+      if (!found.includes(this.coordinates[index])) found.push(this.coordinates[index]);
+    };
+    this.filter.dynamics.visitCoefficients(report, note);
+    for (const { grids } of this.filter.columns) grids[report].coefficients.forEach(note);
+    return found;
   }
 
   /** Steps from `trial`, and gathers the outputs. */
@@ -123,8 +135,7 @@ export class FilterScore {
   /** The size against which a change in each moment is small. */
   private scales(): Float64Array {
     const { size } = this.filter.dynamics;
-    const { before } = this;
-    const scales = new Float64Array(this.length);
+    const { before, scaleOf: scales } = this;
     for (let i = 0; i < size; i++) {
       scales[i] = Math.max(before[i], 1e-9);
       const own = covarianceIndex(size, i, i);
@@ -156,13 +167,14 @@ export class FilterScore {
     const scales = this.scales();
     for (let k = 0; k < this.length; k++) {
       const carried = last[k];
-      if (carried.every((slope) => slope === 0)) continue;
-      trial.set(before);
+      if (isZero(carried)) continue;
+      for (let i = 0; i < trial.length; i++) trial[i] = before[i];
       trial[k] += RELATIVE_STEP * scales[k];
       const step = trial[k] - before[k];
       if (!this.evaluate(report, values, "same-curves", moved)) return false;
       for (let o = 0; o < base.length; o++) {
-        const [slope, row] = [(moved[o] - base[o]) / step, next[o]];
+        const slope = (moved[o] - base[o]) / step;
+        const row = next[o];
         if (slope !== 0) for (let j = 0; j < row.length; j++) row[j] += slope * carried[j];
       }
     }
@@ -201,11 +213,9 @@ export class FilterScore {
       if (observation.counts[report] === null) return;
       const [location, dispersal] = [next[length + 1 + 2 * c], next[length + 2 + 2 * c]];
       for (let i = 0; i < location.length; i++) {
-        const [a, b, row] = [
-          location[i] / update.spread,
-          dispersal[i] / (2 * update.spread ** 2),
-          score.information[i],
-        ];
+        const a = location[i] / update.spread;
+        const b = dispersal[i] / (2 * update.spread ** 2);
+        const row = score.information[i];
         if (a !== 0 || b !== 0) for (let j = 0; j <= i; j++) row[j] += a * location[j] + b * dispersal[j];
       }
     });

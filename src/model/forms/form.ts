@@ -37,14 +37,4 @@ export function parseForm(text: string): Form {
   throw new FormulaError("unknown-form", `There is no form "${text}".`, remedy, 0);
 }
 
-export function isPeriodicForm({ name }: Form): boolean {
-  return (
-    name === "sinusoid" ||
-    name === "seasonal" ||
-    name === "steps" ||
-    name === "term" ||
-    name === "seasonal-jumps"
-  );
-}
-
 export const PERIODIC_FORMS: readonly string[] = ["sinusoid", "seasonal", "steps", "term", "seasonal-jumps"];
