@@ -56,7 +56,14 @@ export interface SeasonalRow extends Interval {
 export interface FormChoice {
   chosen: string;
   /** The forms that `auto` compared; empty where the form was given. */
-  candidates: { form: string; logMarginalLikelihood: number; df: number }[];
+  candidates: {
+    /** Followed by any drift that it was given: `seasonal + trend`. */
+    form: string;
+    logMarginalLikelihood: number;
+    df: number;
+    /** True where the fit was given up as a lost cause, so that its figure is too low. */
+    unfinished?: boolean;
+  }[];
 }
 
 /** A profile or slice of the log likelihood. */

@@ -96,7 +96,7 @@ export function linearNoiseDynamics(model: Model): Dynamics {
       // A rate that is negative at the start is the model's fault; one that turns so may be the step's.
       for (let i = 0; i < size; i++) if (!(moments[i] > -1e-6 * (1 + before[i]))) needed = Number.NaN;
       if (needed <= 2 * steps) return true;
-      steps = needed < 8 * steps ? needed : 8 * steps;
+      steps = Math.min(needed || Infinity, 8 * steps);
       moments.set(before);
     }
     return false;

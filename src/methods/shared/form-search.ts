@@ -191,6 +191,7 @@ export async function fitForms(request: FitRequest, fitter: Fitter, context: Run
     form: each.form,
     logMarginalLikelihood: each.evidence,
     df: effectiveParameters(each.optimum),
+    ...(!each.optimum.converged && each !== all[0] && { unfinished: true }),
   }));
   const odds = all.map((each) => Math.exp(merit(each) - merit(all[0])));
   const rivals = all

@@ -94,9 +94,7 @@ export async function findOptimum(
     (choosesWeights || abandonBelow > -Infinity) && round < MAX_ROUNDS && steps < maxSteps;
     round++
   ) {
-    // A lost cause shows in how little its second short round gains.
-    const most = abandonBelow > -Infinity && round < 2 ? STEPS_PER_ROUND / 2 : STEPS_PER_ROUND;
-    optimum = await advance(most, Math.max(tolerance, 0.02));
+    optimum = await advance(STEPS_PER_ROUND, Math.max(tolerance, 0.02));
     if (!optimum) return null;
     const present = evidenceAt(optimum, weights);
     const smoother = choosesWeights ? bestWeights(optimum, weights, WEIGHT_REACH) : weights;
