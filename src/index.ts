@@ -18,6 +18,8 @@ export {
 } from "./model/discretisation.ts";
 export type { ModelFile } from "./model/file.ts";
 export { renderReport } from "./report/report.ts";
+export { type Comparison, compare } from "./workflows/compare/compare.ts";
+export type { CompareOptions } from "./workflows/compare/options.ts";
 export { fit } from "./workflows/fit.ts";
 export { type LoglikResult, loglik } from "./workflows/loglik.ts";
 export type { LoglikOptions } from "./workflows/loglik-options.ts";

@@ -5,6 +5,7 @@ type TaskModule = { TASKS: readonly Task<never, unknown>[] };
 // A task's name is "group/job". Groups load on demand, so that a worker starts quickly.
 const GROUPS = new Map<string, () => Promise<TaskModule>>([
   ["fit", () => import("./fit-tasks.ts")],
+  ["compare", () => import("./compare/tasks.ts")],
   ["simulate", () => import("./simulate/tasks.ts")],
   ["forecast", () => import("./forecast/tasks.ts")],
   ["study", () => import("./study/tasks.ts")],

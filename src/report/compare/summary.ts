@@ -1,0 +1,86 @@
+import type { Warning } from "../../common/warning.ts";
+import { listInWords } from "../../common/wording.ts";
+import { hasConverged } from "../../workflows/batch.ts";
+import { type Comparison, fitsOf } from "../../workflows/compare/compare.ts";
+import { describeOutcomes, failureLines } from "../batch-tables.ts";
+import { textTable } from "../toolkit/table.ts";
+import { printable, wrapText } from "../toolkit/text.ts";
+import { levelFindings } from "./levels.ts";
+import { likelihoodSentences } from "./likelihoods.ts";
+import { shapeFindings } from "./shapes.ts";
+import { overviewTable } from "./tables.ts";
+import { type Finding, namesOf } from "./wording.ts";
+
+const WIDTH = 80;
+
+/** Among the fits that converged. */
+export function findingsOf(comparison: Comparison): Finding[] {
+  const fits = fitsOf(comparison).filter(hasConverged);
+  return fits.length > 1 ? [...levelFindings(fits), ...shapeFindings(fits)] : [];
+}
+
+export const textsOf = (findings: readonly Finding[], agree: boolean): string[] =>
+  findings.filter((finding) => finding.agree === agree).map(({ text }) => text);
+
+/** The comparison in a sentence or two. */
+export function verdictOf(comparison: Comparison, findings: readonly Finding[]): string {
+  const [agreed, disputed] = [true, false].map((agree) =>
+    listInWords(findings.filter((finding) => finding.agree === agree).map(({ topic }) => topic)),
+  );
+  const allConverged = comparison.fits.every(hasConverged);
+  const who = allConverged ? `The ${comparison.fits.length} fits` : "Those that converged";
+  return [
+    (!allConverged || findings.length === 0) && describeOutcomes(comparison),
+    agreed && `${who} agree on ${agreed}.`,
+    disputed && `${agreed ? "They" : who} differ on ${disputed}.`,
+  ]
+    .filter(Boolean)
+    .join(" ");
+}
+
+/** Each text once, after the names of the fits that have it; with no names where all do. */
+export function byFits(
+  comparison: Comparison,
+  textsIn: (fit: ReturnType<typeof fitsOf>[number]) => readonly string[],
+): string[] {
+  const fits = fitsOf(comparison);
+  const texts = [...new Set(fits.flatMap(textsIn))].map((text) => ({
+    text,
+    holders: fits.filter((fit) => textsIn(fit).includes(text)),
+  }));
+  return [
+    ...texts.filter(({ holders }) => holders.length === fits.length).map(({ text }) => text),
+    ...texts
+      .filter(({ holders }) => holders.length < fits.length)
+      .map(({ text, holders }) => `${namesOf(holders)}: ${text}`),
+  ];
+}
+
+/** The fits' warnings and the comparison's own. */
+export function comparisonWarnings(comparison: Comparison): Warning[] {
+  const messages = byFits(comparison, ({ warnings }) => warnings.map(({ message }) => message));
+  return [...messages.map((message) => ({ code: "of-fits", message })), ...comparison.warnings];
+}
+
+function bulleted(heading: string, items: readonly string[]): string[] {
+  const lines = items.flatMap((item) =>
+    wrapText(item, WIDTH - 2).map((line, i) => (i === 0 ? "- " : "  ") + line),
+  );
+  return items.length > 0 ? [heading, ...lines] : [];
+}
+
+/** A comparison for a terminal. */
+export function summariseComparison(comparison: Comparison): string {
+  const findings = findingsOf(comparison);
+  const table = overviewTable(comparison, ["meanBeta", "R0"]);
+  const paragraphs = [
+    wrapText(verdictOf(comparison, findings), WIDTH),
+    [...textTable(table), ...wrapText(table.caption ?? "", WIDTH)],
+    bulleted("Where they agree", textsOf(findings, true)),
+    bulleted("Where they differ", textsOf(findings, false)),
+    bulleted("Which fits best", likelihoodSentences(fitsOf(comparison))),
+    bulleted("Not fitted", failureLines(comparison)),
+  ];
+  const text = paragraphs.filter((lines) => lines.length > 0).map((lines) => lines.join("\n"));
+  return `${printable(text.join("\n\n"))}\n`;
+}
