@@ -12,6 +12,11 @@ export function curvesOf(model: Model): Curve[] {
   return model.inputs.filter((input) => input.kind === "curve");
 }
 
+/** Every count that is not missing, over all observed columns. */
+export function countsOf({ observations }: Model): number[] {
+  return observations.flatMap(({ counts }) => counts).filter((count) => count !== null);
+}
+
 export function curveValue(curve: Curve, { indices, weights }: BasisRow, values: ArrayLike<number>): number {
   let total = 0;
   for (let i = 0; i < indices.length; i++) total += weights[i] * values[curve.first + indices[i]];

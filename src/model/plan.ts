@@ -8,7 +8,13 @@ import { BUILT_INS, type BuiltInName } from "./built-ins.ts";
 import type { ModelFile } from "./file.ts";
 import type { ModelSpec } from "./model.ts";
 import { BUILT_IN_NAMES, type ModelOptions } from "./options.ts";
-import { adaptRenewal, applyDefaults, applyPopulation, dropIdleParts } from "./planning/defaults.ts";
+import {
+  adaptRenewal,
+  applyDefaults,
+  applyPopulation,
+  dropIdleParts,
+  limitFastRates,
+} from "./planning/defaults.ts";
 import { Draft, type Purpose } from "./planning/draft.ts";
 import { applyFamily, applyObserve } from "./planning/observation.ts";
 import {
@@ -106,6 +112,7 @@ export async function planModel(
   applyHolidays(draft);
   applyDayOfWeek(draft);
   applyAssignments(draft);
+  if (builtIn) limitFastRates(draft);
   if (builtIn) dropIdleParts(draft);
   describeObservations(draft);
   checkSuitability(bindModel(draft.spec, series), draft);

@@ -3,13 +3,10 @@ import type { Warning } from "../../common/warning.ts";
 import { isRecurrent } from "../../data/series.ts";
 import { GaussianFilter } from "../../engines/gaussian/filter.ts";
 import { filteredStates, predictReports } from "../../engines/gaussian/predictions.ts";
-import { variablesIn } from "../../model/expression/tree.ts";
-import type { Model } from "../../model/model.ts";
-import type { Rows } from "../../numerics/linear.ts";
-import { criticalValue } from "../../numerics/special.ts";
+import { countsOf } from "../../model/inputs.ts";
 import { sum } from "../../numerics/summaries.ts";
 import type { FittedRow, MethodResult } from "../result.ts";
-import { covarianceOf, effectiveParameters } from "../shared/covariance.ts";
+import { covarianceOf, effectiveParameters, withFewCounts } from "../shared/covariance.ts";
 import { fittedModelOf, type Tables, tablesOf } from "../shared/estimates.ts";
 import type { FormFit } from "../shared/form-search.ts";
 import { growthRateOf } from "../shared/growth.ts";
@@ -22,33 +19,6 @@ import { allowForRivals, rivalWarnings } from "./rivals.ts";
 
 /** Above this share of zeros, a recurrent disease keeps dying out. */
 const FADE_OUT_SHARE = 0.15;
-const FEWEST_DEGREES = 2;
-
-function countsOf({ observations }: Model): number[] {
-  return observations.flatMap(({ counts }) => counts).filter((count) => count !== null);
-}
-
-/**
- * Where the noise is estimated from few counts, it is too small and itself uncertain. As in linear regression,
- * the variance gains the factor n / (n - df), and Student's quantile stands for the normal one.
- */
-function withFewCounts(covariance: Rows, { model, weights }: Optimum, df: number, level: number): Rows {
-  const noises = variablesIn(
-    model.observations.map(({ dispersion }) => dispersion),
-    "parameter",
-  )
-    .map((i) => model.parameters[i])
-    .filter(({ estimated }) => estimated);
-  if (noises.length === 0) return covariance;
-  const n = countsOf(model).length;
-  const degrees = Math.max(FEWEST_DEGREES, n - df + noises.length);
-  const z = criticalValue(level);
-  // Fisher's expansion of Student's quantile, over the normal one.
-  const student = 1 + (z ** 2 + 1) / (4 * degrees) + (5 * z ** 4 + 16 * z ** 2 + 3) / (96 * degrees ** 2);
-  const isUnbiased = noises.some(({ name }) => weights.has(name));
-  const factor = student ** 2 * (isUnbiased ? 1 : Math.max(1, n / degrees));
-  return covariance.map((row) => row.map((value) => value * factor));
-}
 
 function tablesWithGrowth(fit: Estimated, filter: GaussianFilter): Tables {
   const at = (values: Float64Array): number[][] => filteredStates(filter, values).means;

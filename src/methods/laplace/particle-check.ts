@@ -8,6 +8,7 @@ import { particleLogLik } from "../../engines/particles/log-lik.ts";
 import { defaultStep } from "../../engines/particles/step-size.ts";
 import type { ParticleLogLik } from "../../engines/particles/types.ts";
 import { withValues } from "../../model/fitted.ts";
+import { countsOf } from "../../model/inputs.ts";
 import { deriveSeed } from "../../numerics/random.ts";
 import { clamp } from "../../numerics/summaries.ts";
 import type { FitRequest } from "../method.ts";
@@ -35,9 +36,7 @@ function disagreement(
   found: ParticleLogLik,
   conditional: readonly number[],
 ): Warning[] {
-  const counts = model.observations
-    .flatMap((observation) => observation.counts)
-    .filter((count) => count !== null).length;
+  const counts = countsOf(model).length;
   const gap = found.estimate - score.logLik;
   if (Math.abs(gap) <= ALLOWED_GAP + ALLOWED_PER_COUNT * counts + 2 * (found.standardError ?? 0)) return [];
   const gaps = conditional.map((logLik, r) => Math.sign(gap) * (found.conditionalLogLik[r] - logLik));

@@ -1,5 +1,8 @@
 // The uncertainty of an optimum, from the curvature of the penalised likelihood.
+import { variablesIn } from "../../model/expression/tree.ts";
+import { countsOf } from "../../model/inputs.ts";
 import { cholesky, dot, invertCholesky, type Rows, zeros } from "../../numerics/linear.ts";
+import { criticalValue } from "../../numerics/special.ts";
 import { freelyWeighted, plausibleWeights } from "./evidence.ts";
 import type { Optimum } from "./optimum.ts";
 import { addMatrices, estimatedIn, penaltyMatrix, toValues, type Weights } from "./posterior.ts";
@@ -8,6 +11,7 @@ import { addMatrices, estimatedIn, penaltyMatrix, toValues, type Weights } from 
 const FLAT_SD = 1e3;
 /** A parameter that moves this far alone, on the unconstrained scale, before the likelihood notices is on a bound. */
 const BOUND_SD = 3;
+const FEWEST_DEGREES = 2;
 
 /** The coordinates whose estimate has run to an end of its range, or that the likelihood ignores altogether. */
 export function onBound({ model, score }: Optimum): number[] {
@@ -85,4 +89,31 @@ export function withObservedInformation(optimum: Optimum): Optimum {
   return cholesky(addMatrices(information, penalty))
     ? { ...optimum, score: { ...score, information } }
     : optimum;
+}
+
+/**
+ * Where the noise is estimated from few counts, it is too small and itself uncertain. As in linear regression,
+ * the variance gains the factor n / (n - df), and Student's quantile stands for the normal one.
+ */
+export function withFewCounts(
+  covariance: Rows,
+  { model, weights }: Optimum,
+  df: number,
+  level: number,
+): Rows {
+  const noises = variablesIn(
+    model.observations.map(({ dispersion }) => dispersion),
+    "parameter",
+  )
+    .map((i) => model.parameters[i])
+    .filter(({ estimated }) => estimated);
+  if (noises.length === 0) return covariance;
+  const n = countsOf(model).length;
+  const degrees = Math.max(FEWEST_DEGREES, n - df + noises.length);
+  const z = criticalValue(level);
+  // Fisher's expansion of Student's quantile, over the normal one.
+  const student = 1 + (z ** 2 + 1) / (4 * degrees) + (5 * z ** 4 + 16 * z ** 2 + 3) / (96 * degrees ** 2);
+  const isUnbiased = noises.some(({ name }) => weights.has(name));
+  const factor = student ** 2 * (isUnbiased ? 1 : Math.max(1, n / degrees));
+  return covariance.map((row) => row.map((value) => value * factor));
 }

@@ -2,7 +2,7 @@
 // The likelihood is replaced by its quadratic at one point, so that trying a weight needs no run of the model.
 import type { Likelihood, Score } from "../../engines/likelihood.ts";
 import { variablesIn, ZERO } from "../../model/expression/tree.ts";
-import { curvesOf } from "../../model/inputs.ts";
+import { countsOf, curvesOf } from "../../model/inputs.ts";
 import type { Curve, Model } from "../../model/model.ts";
 import {
   cholesky,
@@ -106,9 +106,7 @@ export function withTilts(quadratic: Quadratic, likelihood: Likelihood, weights:
   const covariance = invertCholesky(factor);
   const ofCurves = free.flatMap((index, j) => (parameters[index].curve ? [j] : []));
   const used = (information: Rows): number => sum(ofCurves.map((j) => dot(covariance[j], information[j])));
-  const counts = observations
-    .flatMap((observation) => observation.counts)
-    .filter((count) => count !== null).length;
+  const counts = countsOf(model).length;
   const isTilted = tilted.some((i) => weights.has(parameters[i].name));
   if (!isTilted && used(score.information) < TILT_FROM_SHARE * counts) return weights;
   const updated = new Map(weights);

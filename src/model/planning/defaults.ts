@@ -1,5 +1,5 @@
 // The defaults of the built-in models, in the order of docs/models.md. Each is recorded as an assumption.
-import { formatNumber } from "../../common/wording.ts";
+import { formatNumber, listInWords } from "../../common/wording.ts";
 import { isRecurrent, meanReportLength, type Series } from "../../data/series.ts";
 import { mean } from "../../numerics/summaries.ts";
 import { entryOf, isEstimated } from "../file.ts";
@@ -9,6 +9,7 @@ import { applyBetaForm, refuseOption, transmissionParameter } from "./overrides.
 
 /** Zeros in a row after which returning cases are taken to come from elsewhere. */
 const FADE_OUT_REPORTS = 3;
+const MOST_STAYS_PER_REPORT = 15;
 
 /** The population as a fixed N where it never changes, else as the data's column. */
 export function applyPopulation(draft: Draft): void {
@@ -155,11 +156,35 @@ export function applyDefaults(draft: Draft, defaultForm: string): void {
     return;
   }
   const periodKnown = decideInfectiousPeriod(draft) && !draft.estimates("gamma");
+  if (draft.builtIn === "sir" || draft.builtIn === "sirs") {
+    draft.assumptions.push(
+      "People are infectious as soon as they are infected, for an exponentially distributed time; --model seir or renewal changes that.",
+    );
+  }
   const isOpen = (periodKnown || isRecurrent(draft.series)) && !draft.mentions(transmissionParameter(draft));
   const form = beta ?? (isOpen ? defaultForm : "constant");
   if (form !== "constant" || beta !== undefined) applyBetaForm(draft, form);
   decideReporting(draft, form);
   decideNoise(draft);
+}
+
+/**
+ * With a stay far shorter than a report and R0 near 1, a stochastic model is pure noise, which can fit any few
+ * counts and takes ever more steps to run. So a rate that is estimated with no start has an upper limit.
+ */
+export function limitFastRates(draft: Draft): void {
+  if (draft.purpose !== "stochastic") return;
+  const most = MOST_STAYS_PER_REPORT / meanReportLength(draft.series);
+  const open = ["gamma", "kappa", "delta"].filter((name) => {
+    const entry = entryOf(draft.file, name);
+    return isEstimated(entry) && entry.start === undefined;
+  });
+  for (const name of open) draft.put(name, { range: [0, most] });
+  if (open.length > 0) {
+    draft.assumptions.push(
+      `${listInWords(open)} ${open.length > 1 ? "are" : "is"} at most ${formatNumber(most)}, a stay of 1/${MOST_STAYS_PER_REPORT} of a report; --start lifts that limit.`,
+    );
+  }
 }
 
 /** Drops the flows that can move nobody and, but in a simulation, the recovered where nothing reads them. */

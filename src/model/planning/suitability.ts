@@ -6,7 +6,7 @@ import { sum } from "../../numerics/summaries.ts";
 import { runningExpressions } from "../bind.ts";
 import { variablesIn, ZERO } from "../expression/tree.ts";
 import { FAMILIES } from "../families.ts";
-import { startingValues, valueAt } from "../inputs.ts";
+import { countsOf, startingValues, valueAt } from "../inputs.ts";
 import type { Model, Observation } from "../model.ts";
 import type { Draft, Purpose } from "./draft.ts";
 
@@ -38,8 +38,8 @@ function checkFamily({ series }: Model, { column, family, counts }: Observation,
     refuse("outside-family", `${negative}, which the family ${family} cannot give.`, "Use another --family.");
 }
 
-function checkInformation({ observations }: Model): void {
-  const counts = observations.flatMap((observation) => observation.counts).filter((count) => count !== null);
+function checkInformation(model: Model): void {
+  const counts = countsOf(model);
   if (counts.length < FEWEST_COUNTS) {
     const problem = `The series has only ${counts.length} count${counts.length === 1 ? "" : "s"}, too few to show how fast cases change.`;
     refuse(
