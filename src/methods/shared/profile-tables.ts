@@ -38,15 +38,15 @@ const own = <T>(record: Record<string, T>, name: string): T | undefined =>
   Object.hasOwn(record, name) ? record[name] : undefined;
 
 /**
- * The tables with the profiles' intervals. On a ridge every other interval is widened too, for which `tablesAt`
- * gives the tables at other values; only their estimates are read.
+ * The tables with the profiles' intervals. Every other interval is widened to hold its value at the profiles' ends,
+ * for which `tablesAt` gives the tables at other values; only their estimates are read.
  */
 export function withProfiles(
   tables: Tables,
-  { intervals, ridge, witnesses }: Examination,
+  { intervals, witnesses }: Examination,
   tablesAt: (values: Float64Array) => Tables,
 ): Tables {
-  const seen = sight(ridge.length > 0 ? witnesses : [], tablesAt);
+  const seen = sight(witnesses, tablesAt);
   const wider = <Row extends Interval>(row: Row, read: (other: Tables) => Interval | undefined): Row => ({
     ...row,
     ...widen(row, seen, (other) => read(other)?.estimate),

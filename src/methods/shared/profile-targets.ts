@@ -1,4 +1,5 @@
 // The numbers that can be profiled: estimated parameters, derived quantities that follow from them, the growth rate.
+import { isRecurrent } from "../../data/series.ts";
 import { compile } from "../../model/expression/compile.ts";
 import { variablesIn } from "../../model/expression/tree.ts";
 import type { Model } from "../../model/model.ts";
@@ -25,6 +26,11 @@ const FAR_MOVES = [-12, -3, 3, 12];
 function derivedTarget(name: string, range: Range, value: Measure, unit: number): Target {
   const measure: Measure = (point) => toUnconstrained(value(point), range);
   return { name, range, coordinate: null, measure, gradient: (point) => gradientOf(measure, point), unit };
+}
+
+/** The growth rate at the start says something only of an outbreak, and a model may define its own. */
+export function reportedGrowthRate(model: Model): ReturnType<typeof growthRateOf> {
+  return isRecurrent(model.series) || model.quantities.has("growthRate") ? null : growthRateOf(model);
 }
 
 export function targetsOf(model: Model, optimum: Float64Array): Target[] {
@@ -55,7 +61,7 @@ export function targetsOf(model: Model, optimum: Float64Array): Target[] {
     const unit = Math.max(Math.abs(value(optimum)), ...gradientOf(value, optimum).map(Math.abs));
     targets.push(derivedTarget(name, isPositive ? POSITIVE : UNBOUNDED, value, isPositive ? 1 : unit));
   }
-  const growthRate = model.quantities.has("growthRate") ? null : growthRateOf(model);
+  const growthRate = reportedGrowthRate(model);
   if (growthRate) {
     const value: Measure = (point) => growthRate(toValues(model, point));
     targets.push(derivedTarget("growthRate", UNBOUNDED, value, growthScale(model, value(optimum))));

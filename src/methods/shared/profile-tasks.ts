@@ -12,15 +12,21 @@ import { type Walk, type Walker, walkProfile } from "./profile-walk.ts";
 import { ridgeClimber } from "./ridge-climb.ts";
 
 /** Names the likelihood, so that another process can build it. */
-export type EngineName = "ode" | "gaussian";
+type EngineName = "ode" | "gaussian";
+
+export interface ProfileSettings {
+  engine: EngineName;
+  level: number;
+  /** With `wald`, only what is vague, on a bound or on a ridge is profiled, and that roughly. */
+  intervals: "wald" | "profile";
+}
 
 interface WalkInput {
-  engine: EngineName;
+  settings: ProfileSettings;
   spec: ModelSpec;
   series: Series;
   point: number[];
   weights: [curve: string, weight: number][];
-  level: number;
   name: string;
   side: number;
 }
@@ -33,16 +39,16 @@ async function likelihoodOf(engine: EngineName, model: Model): Promise<Likelihoo
   return (await import("../../engines/gaussian/likelihood.ts")).gaussianLikelihood(model);
 }
 
-function walkerOf(optimum: Optimum, level: number, pause: Walker["pause"]): Walker {
-  const climb = ridgeClimber(optimum.model);
-  return { optimum, covariance: covarianceOf(optimum), climb, critical: criticalValue(level), pause };
+function walkerOf(optimum: Optimum, { level, intervals }: ProfileSettings, pause: Walker["pause"]): Walker {
+  const [covariance, climb] = [covarianceOf(optimum), ridgeClimber(optimum.model)];
+  return { optimum, covariance, climb, critical: criticalValue(level), rough: intervals === "wald", pause };
 }
 
 const walkTask: Task<WalkInput, Walk> = {
   name: "profile/walk",
-  async run({ engine, spec, series, level, name, side, ...at }, context) {
+  async run({ settings, spec, series, name, side, ...at }, context) {
     const model = bindModel(spec, series);
-    const likelihood = await likelihoodOf(engine, model);
+    const likelihood = await likelihoodOf(settings.engine, model);
     const [point, weights] = [Float64Array.from(at.point), new Map(at.weights)];
     const values = toValues(model, point);
     const { score, value } =
@@ -61,7 +67,7 @@ const walkTask: Task<WalkInput, Walk> = {
     const pause = (): Promise<void> =>
       context.step({ stage: `Profiling ${name}`, done: ++done, total: done + 20 });
     const [target] = targetsOf(model, point).filter((each) => each.name === name);
-    return walkProfile(walkerOf(optimum, level, pause), target, side);
+    return walkProfile(walkerOf(optimum, settings, pause), target, side);
   },
 };
 
@@ -69,7 +75,7 @@ const walkTask: Task<WalkInput, Walk> = {
 export async function walkProfiles(
   optimum: Optimum,
   targets: readonly Target[],
-  { engine, level }: { engine: EngineName; level: number },
+  settings: ProfileSettings,
   context: RunContext,
 ): Promise<Walk[]> {
   const { model, point, weights } = optimum;
@@ -77,7 +83,7 @@ export async function walkProfiles(
   const jobs = targets.flatMap((target) => [-1, 1].map((side) => ({ target, side })));
   if (jobs.length === 0) return [];
   if (series.rows.length * point.length >= WORTH_SHARING) {
-    const common = { engine, spec, series, point: [...point], weights: [...weights], level };
+    const common = { settings, spec, series, point: [...point], weights: [...weights] };
     return context.map(
       walkTask,
       jobs.map(({ target, side }) => ({ ...common, name: target.name, side })),
@@ -85,7 +91,7 @@ export async function walkProfiles(
     );
   }
   const walks: Walk[] = [];
-  const walker = walkerOf(optimum, level, () =>
+  const walker = walkerOf(optimum, settings, () =>
     context.step({ stage: "Profiling", done: walks.length, total: jobs.length }),
   );
   for (const { target, side } of jobs) {

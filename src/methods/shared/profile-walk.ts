@@ -7,17 +7,9 @@ import type { Objective, Slope } from "../../numerics/scoring.ts";
 import { clamp } from "../../numerics/summaries.ts";
 import type { Optimum } from "./optimum.ts";
 import { type PosteriorSlope, penalised } from "./posterior.ts";
+import { coast, type Station } from "./profile-coast.ts";
 import type { Target } from "./profile-targets.ts";
 import type { Climber } from "./ridge-climb.ts";
-
-/** Plain data. */
-export interface Station {
-  /** The target, on its unconstrained scale. */
-  at: number;
-  /** With the smoothness penalty, where there is one. */
-  logLik: number;
-  point: number[];
-}
 
 export interface Walk {
   /**
@@ -38,6 +30,8 @@ export interface Walker {
   climb: Climber;
   /** The signed root of twice the drop at the cut-off: 1.96. */
   critical: number;
+  /** Finds the ends to about two figures instead of four, with a few points. */
+  rough: boolean;
   pause(): Promise<void>;
 }
 
@@ -45,25 +39,33 @@ interface Stop extends Station {
   /** Outwards, in the target's units. */
   distance: number;
   z: number;
-  known: { point: Float64Array; score: Score };
+  /** Null on a slice. */
+  known: { point: Float64Array; score: Score } | null;
   /** The fall of the profile for each unit. */
   steepness: number;
   converged: boolean;
 }
 
-const Z_STRIDE = 0.8;
-const Z_TOLERANCE = 0.004;
+/** Strides and tolerances in z, and the tolerance of a climb where the profile is steep. */
+const FINE = { stride: 0.8, within: 0.004, climb: 1e-4 };
+const ROUGH = { stride: 1.1, within: 0.3, climb: 0.01 };
+const STEEP = 0.5;
+const FIRST_STRIDE = 0.5;
 const LONGEST_STRIDE = 2;
 /** The spring's give, as a share of the stride. */
 const GIVE = 0.1;
 /** A profile that has levelled off is flat once it has gone this far, or the nearer distance if it is dead level. */
 const FAR = Math.log(1000);
 const NEAR = Math.log(20);
-const FARTHEST = 40;
+const FARTHEST = 60;
 const DEAD_LEVEL = 2e-3;
-/** A gain in log likelihood that is more than the optimiser's slack along a ridge. */
-const BETTER = 0.02;
+/** A change in log likelihood that is more than the optimiser's slack along a ridge. */
+const SLACK = 0.02;
 const MOST_STOPS = 60;
+/** A coordinate moves with the target if it goes this share as far. */
+export const PARTNER_SHARE = 0.25;
+/** The likelihood hardly notices a coordinate with less information. */
+const UNNOTICED = 0.1;
 
 function sprung(
   objective: Objective<PosteriorSlope>,
@@ -92,113 +94,157 @@ function sprung(
   };
 }
 
-/** True where the last stops have levelled off, and are not about to fall as on the way in from a bound. */
-function hasLevelled(stops: Stop[], { coordinate }: Target, critical: number): boolean {
+/** True on the way in from a bound, where a profile is level only because what moves does not matter yet. */
+function isWaking(from: Stop, to: Stop): boolean {
+  if (!from.known || !to.known) return true;
+  const [before, after] = [from.known.score.information, to.known.score.information];
+  const movers = [...to.point.keys()].filter(
+    (j) => Math.abs(to.point[j] - from.point[j]) > PARTNER_SHARE * (to.distance - from.distance),
+  );
+  const isAlone = movers.filter((j) => after[j][j] > UNNOTICED).length < 2;
+  return isAlone && movers.some((j) => after[j][j] > 3 * before[j][j]);
+}
+
+function hasLevelled(stops: Stop[], critical: number): boolean {
   if (stops.length < 3) return false;
   const [first, second, last] = stops.slice(-3);
   if (last.distance > FARTHEST) return true;
   const fall = (from: Stop, to: Stop): number => (from.logLik - to.logLik) / (to.distance - from.distance);
-  const information = ({ known }: Stop): number =>
-    coordinate === null ? 1 : known.score.information[coordinate][coordinate];
-  const isWaking = information(last) < 0.1 && information(last) > 3 * information(second);
   const slope = fall(second, last);
-  if (isWaking || slope > Math.max(2e-4, fall(first, second))) return false;
+  if (slope > Math.max(2e-4, fall(first, second))) return false;
+  const awake = stops.findLast((stop, i) => i === 0 || isWaking(stops[i - 1], stop)) ?? last;
   const staysAbove = last.z ** 2 / 2 + 10 * slope < critical ** 2 / 2;
-  return staysAbove && last.distance > (slope < DEAD_LEVEL ? NEAR : FAR);
+  return staysAbove && last.distance - awake.distance > (slope < DEAD_LEVEL ? NEAR : FAR);
 }
 
-/** `side` is -1 or 1. */
-export async function walkProfile(walker: Walker, target: Target, side: number): Promise<Walk> {
-  const { optimum, covariance, climb, critical, pause } = walker;
-  const { model, likelihood, weights, penalisedLogLik: peak } = optimum;
-  const origin = target.measure(optimum.point);
-  const atDistance = (distance: number): number => origin + side * target.unit * distance;
-  const reach = async (from: Stop, distance: number, give: number): Promise<Stop | null> => {
+/** The stops of one walk, and the way to the next. */
+class Trail {
+  readonly inside: Stop[];
+  outside: Stop[] = [];
+  private readonly origin: number;
+
+  constructor(
+    private readonly walker: Walker,
+    private readonly target: Target,
+    private readonly side: number,
+  ) {
+    const { optimum } = walker;
+    this.origin = target.measure(optimum.point);
+    const peak = { at: this.origin, logLik: optimum.penalisedLogLik, point: [...optimum.point] };
+    this.inside = [{ ...this.stopAt(peak), known: optimum }];
+  }
+
+  get last(): Stop {
+    return this.inside[this.inside.length - 1];
+  }
+
+  stopAt(station: Station): Stop {
+    const distance = (this.side * (station.at - this.origin)) / this.target.unit;
+    const z = Math.sqrt(2 * Math.max(0, this.walker.optimum.penalisedLogLik - station.logLik));
+    return { ...station, distance, z, known: null, steepness: 0, converged: true };
+  }
+
+  /** The profile near a distance, by a climb from another stop. */
+  async reach(from: Stop, distance: number, give: number): Promise<Stop | null> {
+    const { optimum, climb, rough, pause } = this.walker;
     // Aiming past the goal by what the slope will take back lands on it.
     const aim = distance + from.steepness * give ** 2;
     const objective = sprung(
-      penalised(model, likelihood, weights, from.known),
-      target,
-      atDistance(aim),
-      give * target.unit,
+      penalised(optimum.model, optimum.likelihood, optimum.weights, from.known ?? undefined),
+      this.target,
+      this.atDistance(aim),
+      give * this.target.unit,
     );
-    const summit = await climb(objective, from.known.point, { tolerance: 1e-4, maxSteps: 48, pause });
+    const tolerance = rough && from.steepness > STEEP ? ROUGH.climb : FINE.climb;
+    const start = from.known?.point ?? Float64Array.from(from.point);
+    const summit = await climb(objective, start, { tolerance, maxSteps: 48, pause });
     if (!summit) return null;
     const { point, slope, converged } = summit;
-    const [at, logLik] = [target.measure(point), slope.own.value];
-    const reached = (side * (at - origin)) / target.unit;
-    const steepness = converged ? clamp((aim - reached) / give ** 2, 0, 1 / give) : 0;
-    const z = Math.sqrt(2 * Math.max(0, peak - logLik));
-    return {
-      at,
-      logLik,
-      point: [...point],
-      distance: reached,
-      z,
-      known: { point, score: slope.own.score },
-      steepness,
-      converged,
-    };
-  };
+    const stop = this.stopAt({ at: this.target.measure(point), logLik: slope.own.value, point: [...point] });
+    const steepness = converged ? clamp((aim - stop.distance) / give ** 2, 0, 1 / give) : 0;
+    return { ...stop, known: { point, score: slope.own.score }, steepness, converged };
+  }
 
-  const inside: Stop[] = [
-    {
-      at: origin,
-      logLik: peak,
-      point: [...optimum.point],
-      distance: 0,
-      z: 0,
-      known: optimum,
-      steepness: 0,
-      converged: true,
-    },
-  ];
-  let outside: Stop[] = [];
-  const finish = (end: Walk["end"], distance: number): Walk => {
+  finish(end: Walk["end"], distance = this.last.distance): Walk {
     const plain = ({ at, logLik, point }: Stop): Station => ({ at, logLik, point });
-    return { end, at: atDistance(distance), inside: inside.map(plain), outside: outside.map(plain) };
-  };
-  const spread = Math.sqrt(quadraticForm(covariance, target.gradient(optimum.point))) / target.unit;
-  let stride = spread > 0 ? Math.min(Z_STRIDE * spread, 0.5) : 0.5;
-  let [stalls, doubts] = [0, 0];
+    const [inside, outside] = [this.inside.map(plain), this.outside.map(plain)];
+    return { end, at: this.atDistance(distance), inside, outside };
+  }
+
+  private atDistance(distance: number): number {
+    return this.origin + this.side * this.target.unit * distance;
+  }
+}
+
+/** Strides outwards until the cut-off is bracketed, and then closes in on it. */
+async function strideOn(trail: Trail, { optimum, critical, rough }: Walker, first: number): Promise<Walk> {
+  const pace = rough ? ROUGH : FINE;
+  let [stride, stalls, doubts] = [first, 0, 0];
   for (let count = 0; count < MOST_STOPS; count++) {
-    const near = inside[inside.length - 1];
-    const far = outside.at(-1);
+    const [near, far] = [trail.last, trail.outside.at(-1)];
     let step = stride;
     if (far) {
       const gap = far.distance - near.distance;
       const share = (critical - near.z) / (far.z - near.z);
-      if (Math.min(critical - near.z, far.z - critical) < Z_TOLERANCE)
-        return finish("crossed", near.distance + share * gap);
+      const crossing = near.distance + share * Math.max(0, gap);
+      const miss = Math.min(critical - near.z, far.z - critical);
+      if (miss < FINE.within || (miss < pace.within && far.z - near.z < 2 * pace.stride && far.converged))
+        return trail.finish("crossed", crossing);
       if (gap < 0.01 * stride) {
         // A cliff is more often the optimiser's slip than the likelihood's, so it is tried again from closer.
-        if (doubts++ === 2)
-          return finish(far.converged ? "crossed" : "lost", near.distance + share * Math.max(0, gap));
-        outside = [];
+        if (doubts++ === 2) return trail.finish(far.converged ? "crossed" : "lost", crossing);
+        trail.outside = [];
         stride /= 8;
         continue;
       }
       step = gap * (far.z > 2 * critical || count % 4 === 3 ? clamp(share, 0.3, 0.7) : share);
     }
-    const stop = await reach(
-      near,
-      near.distance + step,
-      GIVE * Math.min(stride, Math.max(4 * step, 0.05 * stride)),
-    );
-    if (!stop) return finish("lost", near.distance);
-    const gained = stop.distance - near.distance;
+    const give = GIVE * Math.min(stride, Math.max(4 * step, 0.05 * stride));
+    const stop = await trail.reach(near, near.distance + step, give);
+    if (!stop) return trail.finish("lost");
     if (stop.z >= critical) {
-      outside.push(stop);
+      trail.outside.push(stop);
       continue;
     }
-    if (gained > 0 || stop.logLik > peak + BETTER) inside.push(stop);
-    if (stop.logLik > peak + BETTER) return finish("better", stop.distance);
+    const gained = stop.distance - near.distance;
+    const isBetter = stop.logLik > optimum.penalisedLogLik + SLACK;
+    if (gained > 0 || isBetter) trail.inside.push(stop);
+    if (isBetter) return trail.finish("better");
     if (far) continue;
     if (gained < 0.05 * step) {
-      if (++stalls === 3) return finish("stopped", inside[inside.length - 1].distance);
+      if (++stalls === 3) return trail.finish("stopped");
       stride /= 4;
-    } else if (hasLevelled(inside, target, critical)) return finish("flat", stop.distance);
-    else stride = Math.min(LONGEST_STRIDE, 3 * stride, (gained * Z_STRIDE) / Math.max(stop.z - near.z, 1e-9));
+    } else if (hasLevelled(trail.inside, critical)) return trail.finish("flat");
+    else {
+      const toNextLevel = (gained * pace.stride) / Math.max(stop.z - near.z, 1e-9);
+      stride = Math.min(LONGEST_STRIDE, 3 * stride, toNextLevel);
+    }
   }
-  return finish("lost", inside[inside.length - 1].distance);
+  return trail.finish("lost");
+}
+
+/** `side` is -1 or 1. */
+export async function walkProfile(walker: Walker, target: Target, side: number): Promise<Walk> {
+  const { optimum, covariance, critical, rough } = walker;
+  const peak = optimum.penalisedLogLik;
+  const trail = new Trail(walker, target, side);
+  const slice = coast(optimum, target, side, peak - critical ** 2 / 2);
+  if (!slice) {
+    const spread = Math.sqrt(quadraticForm(covariance, target.gradient(optimum.point))) / target.unit;
+    const stride = (rough ? ROUGH : FINE).stride * spread;
+    return strideOn(trail, walker, stride > 0 ? Math.min(stride, FIRST_STRIDE) : FIRST_STRIDE);
+  }
+  // A profile is nowhere below its slice, so a slice that never falls to the cut-off settles that end.
+  const isSettled = rough && !slice.edge;
+  for (const station of slice.stations) {
+    if (station.logLik < peak - SLACK && !isSettled) break;
+    trail.inside.push(trail.stopAt(station));
+    if (station.logLik > peak + SLACK) return trail.finish("better");
+  }
+  if (!slice.edge && trail.inside.length > slice.stations.length) return trail.finish("flat");
+  if (!rough || !slice.edge) return strideOn(trail, walker, FIRST_STRIDE);
+  const edge = { ...trail.stopAt(slice.edge), steepness: 2 * STEEP };
+  const stop = await trail.reach(edge, edge.distance, GIVE * FIRST_STRIDE);
+  if (stop && stop.z < critical && stop.distance > trail.last.distance) trail.inside.push(stop);
+  return trail.last.logLik > peak + SLACK ? trail.finish("better") : strideOn(trail, walker, FIRST_STRIDE);
 }

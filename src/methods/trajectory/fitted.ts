@@ -1,6 +1,4 @@
 // Each report against the fitted trajectory: its band, its prediction interval and its residual.
-import type { Warning } from "../../common/warning.ts";
-import { formatNumber } from "../../common/wording.ts";
 import { COUNT, DISPERSION, MEAN, Predictions } from "../../engines/ode/predictions.ts";
 import { reportLogDensity, usableMean } from "../../engines/ode/report-score.ts";
 import { countQuantile, FAMILIES, familyQuantile } from "../../model/families.ts";
@@ -9,7 +7,6 @@ import type { Model } from "../../model/model.ts";
 import { bisect } from "../../numerics/bisect.ts";
 import { dot } from "../../numerics/linear.ts";
 import { criticalValue, normalQuantile } from "../../numerics/special.ts";
-import { mean } from "../../numerics/summaries.ts";
 import type { FittedRow, TimedEstimate } from "../result.ts";
 import type { Band } from "./bands.ts";
 
@@ -100,22 +97,4 @@ export function fittedRows(
     });
   });
   return { fitted: fitted.flat(), trajectory: trajectory.flat() };
-}
-
-/** Standard errors above zero at which a correlation is more than chance. */
-const CLEAR_CORRELATION = 3;
-
-/** Trajectory matching takes errors to be independent, and runs of residuals show that they are not. */
-export function correlatedResiduals({ observations }: Model, fitted: readonly FittedRow[]): Warning[] {
-  return observations.flatMap(({ column }) => {
-    const residuals = fitted.filter((row) => row.column === column).map(({ residual }) => residual ?? null);
-    const products = residuals
-      .slice(1)
-      .flatMap((next, i) => (next === null || residuals[i] === null ? [] : [next * residuals[i]]));
-    const squares = mean(residuals.filter((residual) => residual !== null).map((residual) => residual ** 2));
-    const correlation = mean(products) / squares;
-    if (!(correlation * Math.sqrt(products.length) > CLEAR_CORRELATION)) return [];
-    const message = `The residuals of "${column}" come in runs (correlation ${formatNumber(Math.min(1, correlation), 2)} between neighbours), so the model misses something and the intervals are too narrow. Try --method laplace, which allows for chance in the epidemic itself, or another form of beta.`;
-    return [{ code: "correlated-residuals", message }];
-  });
 }

@@ -15,16 +15,16 @@ import type { Details, MethodResult } from "../result.ts";
 import { covarianceOf, effectiveParameters, withObservedInformation } from "../shared/covariance.ts";
 import { fittedModelOf, type StateEstimate, tablesOf } from "../shared/estimates.ts";
 import { type FormFit, fitForms } from "../shared/form-search.ts";
-import { growthRateOf } from "../shared/growth.ts";
 import { covarianceAcross } from "../shared/identifiability.ts";
 import { findOptimum, type Optimum } from "../shared/optimum.ts";
 import { examineOptimum } from "../shared/profile.ts";
 import { withProfiles } from "../shared/profile-tables.ts";
+import { reportedGrowthRate } from "../shared/profile-targets.ts";
+import { patternedResiduals, unexplainedReports } from "../shared/residual-warnings.ts";
 import { settle } from "../shared/ridge-climb.ts";
 import { type Estimated, intervalsOf } from "../shared/uncertainty.ts";
-import { unexplainedReports } from "../shared/unexplained.ts";
 import { type Band, deltaBand, drawnBand } from "./bands.ts";
-import { correlatedResiduals, fittedRows, scoresFor, type TrajectoryRow } from "./fitted.ts";
+import { fittedRows, scoresFor, type TrajectoryRow } from "./fitted.ts";
 import type { BandName } from "./options.ts";
 import { outbreakIntervals } from "./outbreak.ts";
 import { withPearsonDispersion } from "./quasi.ts";
@@ -116,7 +116,7 @@ function cautions({ model, converged }: Optimum, band: Band | null): Warning[] {
 }
 
 function growthInterval(fit: Estimated): MethodResult["derived"] {
-  const growthRate = fit.model.quantities.has("growthRate") ? null : growthRateOf(fit.model);
+  const growthRate = reportedGrowthRate(fit.model);
   if (!growthRate || !Number.isFinite(growthRate(fit.values))) return {};
   const [interval] = intervalsOf(fit, (values) => Float64Array.of(growthRate(values)), {
     rangeOf: () => UNBOUNDED,
@@ -178,8 +178,8 @@ async function fit(request: FitRequest, context: RunContext): Promise<MethodResu
       ...found.warnings,
       ...examination.warnings,
       ...disagreement(starts, level),
-      ...unexplainedReports(series, fitted),
-      ...correlatedResiduals(model, fitted),
+      ...unexplainedReports(fitted, series),
+      ...patternedResiduals(fitted, "Try --method laplace, which allows for chance in the epidemic itself."),
       ...cautions(optimum, band),
     ],
     details,
