@@ -6,8 +6,8 @@ import { type CsvCell, formatCsv } from "./toolkit/csv.ts";
 import { renderPage } from "./toolkit/page.ts";
 import type { Block, OutputFile, Page, Table } from "./toolkit/section.ts";
 import { svgFiles } from "./toolkit/svg.ts";
-import { textTable } from "./toolkit/table.ts";
-import { formatPercent, wrapText } from "./toolkit/text.ts";
+import { formatCell } from "./toolkit/table.ts";
+import { formatPercent, printable, wrapText } from "./toolkit/text.ts";
 
 export const STUDY_FILES = ["result.json", "study.csv", "runs.csv", "report.html"] as const;
 
@@ -56,6 +56,23 @@ function resultsTable({ rows, level }: StudyResult): Table {
   };
 }
 
+/** Aligned, so that it reads well in a terminal and can be pasted into a document. */
+function markdownTable({ header, rows }: Table): string[] {
+  const texts = [header, ...rows].map((row) =>
+    row.map((cell) =>
+      printable(formatCell(cell))
+        .replaceAll("\n", " ")
+        .replace(/[|<\\]/g, "\\$&"),
+    ),
+  );
+  const widths = header.map((_, j) => Math.max(...texts.map((row) => row[j].length)));
+  const isFigure = (j: number): boolean => j >= header.indexOf("bias");
+  const rule = widths.map((width, j) => "-".repeat(width - 1) + (isFigure(j) ? ":" : "-"));
+  const pad = (text: string, j: number): string =>
+    isFigure(j) ? text.padStart(widths[j]) : text.padEnd(widths[j]);
+  return [texts[0], rule, ...texts.slice(1)].map((row) => `| ${row.map(pad).join(" | ")} |`);
+}
+
 const verdictOf = (holds: boolean): string => (holds ? "Holds" : "Does not hold");
 
 export function summariseStudy(result: StudyResult): string {
@@ -68,7 +85,7 @@ export function summariseStudy(result: StudyResult): string {
   return [
     ...wrapText(`Study "${result.study}". ${result.description}`, TEXT_WIDTH),
     "",
-    ...textTable(table),
+    ...markdownTable(table),
     "",
     ...wrapText(table.caption ?? "", TEXT_WIDTH),
     ...findings,

@@ -18,7 +18,12 @@ export class Draws {
 
   refill(): void {
     const { pairs, random } = this;
-    for (let i = 0; i < pairs.length; i++) pairs[i] = random.uniform();
+    // Three words give two uniforms of 48 bits.
+    for (let i = 0; i < pairs.length; i += 2) {
+      const shared = random.uint32();
+      pairs[i] = (random.uint32() * 2 ** 16 + (shared >>> 16) + 0.5) / 2 ** 48;
+      pairs[i + 1] = (random.uint32() * 2 ** 16 + (shared & 0xffff) + 0.5) / 2 ** 48;
+    }
     for (let i = 0; i < pairs.length; i += 2) pairs[i] = -Math.log(pairs[i]);
   }
 }
@@ -64,7 +69,7 @@ function boundSource(op: Operator, args: Pair[], name: string): string {
   if (op === "*" && a[0] === a[1]) return boundSource(op, [b, a], name);
   if ((op === "*" || op === "/") && b[0] === b[1]) {
     const end = (ifPositive: string, ifNegative: string): string =>
-      `(${b[0]} >= 0 ? ${ifPositive} : ${ifNegative}) ${op} ${b[0]}`;
+      `(${b[0]} >= 0 ? ${ifPositive} : ${ifNegative}) * ${op === "/" ? `(1 / ${b[0]})` : b[0]}`;
     return assign(end(a[0], a[1]), end(a[1], a[0]));
   }
   const general = `boundsOf["${op}"](${args.map((pair) => `[${pair}]`)})`;
@@ -127,16 +132,21 @@ export function compileEventLoop(
     ${each(compartments, (i) => `let s${i} = state[${i}];`)}
     ${each(timeTerms.length, (i) => `const t${i}l = termBounds[${2 * i}], t${i}h = termBounds[${2 * i + 1}];`)}`;
   const store = each(compartments, (i) => `state[${i}] = s${i};`);
-  const fire = (k: number): string => {
-    const { from, to } = flows[k];
-    const event = `totals[${k}]++; ${from === null ? "" : `s${from}--;`} ${to === null ? "" : `s${to}++;`}`;
-    const thin = `if (!(pick - sum${k} < low${k})) {
-      ${store}
-      exact++;
-      if (pick - sum${k} >= process.exactRate(${k}, time)) continue;
-    }`;
-    return `if (pick < sum${k + 1}) { ${variablesIn([rates[k]], "input").length > 0 ? thin : ""} ${event} }`;
-  };
+  // An event is chosen by arithmetic, as the processor could not predict a branch: fires0, fires1, … are 0 or 1.
+  const choose = (k: number): string =>
+    `const past${k + 1} = +(pick >= sum${k + 1}), fires${k} = past${k} - past${k + 1};`;
+  const thin = (k: number): string =>
+    variablesIn([rates[k]], "input").length === 0
+      ? ""
+      : `if (fires${k} & +!(pick - sum${k} < low${k})) {
+          ${store}
+          exact++;
+          if (pick - sum${k} >= process.exactRate(${k}, time)) continue;
+        }`;
+  const change = (i: number): string =>
+    flows
+      .map(({ from, to }, k) => `${to === i ? ` + fires${k}` : ""}${from === i ? ` - fires${k}` : ""}`)
+      .join("");
   // A unary plus keeps `time` a raw number, which would otherwise be boxed at every event.
   const body = `return {
     boundRates(process) {
@@ -158,7 +168,11 @@ export function compileEventLoop(
         time += pairs[next++] / total;
         const pick = pairs[next++] * total;
         if (!(total > 0 && time < until)) { time = +until; break; }
-        ${each(flows.length, fire, " else ")}
+        const past0 = 1;
+        ${each(flows.length, choose)}
+        ${each(flows.length, thin)}
+        totals[${each(flows.length, (k) => `past${k + 1}`, " + ")}]++;
+        ${each(compartments, (i) => `s${i} += 0${change(i)};`)}
       }
       ${store}
       process.time = time;

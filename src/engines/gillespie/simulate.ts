@@ -31,7 +31,7 @@ function checkExactlySimulable({ renewal, flows }: Model): void {
       problem: noisy
         ? `The flow "${noisy.name}" has noise, which the Gillespie engine cannot simulate.`
         : "The Gillespie engine simulates flows between compartments, not a renewal equation.",
-      remedy: noisy ? "Use --engine steps, or fix the noise at 0." : "Use --engine steps.",
+      remedy: noisy ? "Use --engine steps, or fix the noise at 0." : "Use --engine steps or ode.",
     });
   }
 }

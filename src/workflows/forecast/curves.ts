@@ -9,8 +9,12 @@ import type { Random } from "../../numerics/random.ts";
 export interface WanderingModel {
   /** With further parameters, which hold each such curve's future departures from its last value. */
   model: Model;
-  /** Its values, from those of the fitted model. */
-  drawValues(values: Float64Array, random: Random): Float64Array;
+  /** The indices of those parameters. */
+  departures: number[];
+  /** The model's values, from those of the fitted model, with no departures. */
+  extend(fitted: Float64Array): Float64Array;
+  /** One future: a value for each of `departures`. */
+  drawDepartures(fitted: Float64Array, random: Random): number[];
 }
 
 function levelAt(curve: Curve, values: Float64Array, time: number): number {
@@ -25,6 +29,7 @@ export function withWanderingCurves(fitted: Model, known: number): WanderingMode
   const [now, end] = [rows[known].start, rows[rows.length - 1].end];
   const curves = curvesOf(fitted).filter(({ periodic }) => !periodic);
   const parameters = [...fitted.parameters];
+  const departures: number[] = [];
   // A curve's coefficients are consecutive, so each gets a copy of its own, then one for now and each report ahead.
   const inputs = fitted.inputs.map((input) => {
     if (input.kind !== "curve" || input.periodic) return input;
@@ -39,9 +44,9 @@ export function withWanderingCurves(fitted: Model, known: number): WanderingMode
       };
     };
     const first = parameters.length;
-    for (let i = 0; i <= size + horizon; i++) {
-      parameters.push(i < size ? parameters[input.first + i] : { ...parameters[input.first], value: 0 });
-    }
+    const own = parameters.slice(input.first, input.first + size);
+    parameters.push(...own);
+    for (let i = 0; i <= horizon; i++) departures.push(parameters.push({ ...own[0], value: 0 }) - 1);
     return { ...input, first, size: size + horizon + 1, basis, penalty: null };
   });
 
@@ -49,28 +54,30 @@ export function withWanderingCurves(fitted: Model, known: number): WanderingMode
   const step = (end - now) / horizon;
   // Stretches are short enough to fit into the past in many places; a longer horizon joins several.
   const longest = Math.max(1, Math.min(horizon, Math.floor((latest - earliest) / step / 2)));
-  function departures(curve: Curve, values: Float64Array, random: Random): number[] {
+  function wander(curve: Curve, values: Float64Array, random: Random): number[] {
     const path = [0];
     while (path.length <= horizon) {
       const from = earliest + random.uniform() * Math.max(0, latest - earliest - longest * step);
       const [sign, forwards] = [random.uniform() < 0.5 ? 1 : -1, random.uniform() < 0.5];
       // Read backwards, the first steps reach the latest part of the past too.
       const level = (i: number): number => levelAt(curve, values, from + (forwards ? i : longest - i) * step);
-      const reached = path[path.length - 1];
-      for (let i = 1; i <= longest; i++) path.push(reached + sign * (level(i) - level(0)));
+      const [reached, origin] = [path[path.length - 1], level(0)];
+      for (let i = 1; i <= longest; i++) path.push(reached + sign * (level(i) - origin));
     }
     return path.slice(0, horizon + 1);
   }
 
   return {
     model: { ...fitted, parameters, inputs },
-    drawValues: (values, random) =>
+    departures,
+    extend: (values) =>
       Float64Array.from([
         ...values,
-        ...curves.flatMap((curve) => [
-          ...values.subarray(curve.first, curve.first + curve.size),
-          ...departures(curve, values, random),
+        ...curves.flatMap(({ first, size }) => [
+          ...values.subarray(first, first + size),
+          ...new Float64Array(horizon + 1),
         ]),
       ]),
+    drawDepartures: (values, random) => curves.flatMap((curve) => wander(curve, values, random)),
   };
 }

@@ -3,6 +3,9 @@ import { type ErrorDetails, FitError, InputError } from "../../common/errors.ts"
 import { checkOptions } from "../../common/options.ts";
 import type { RunContext } from "../../common/task.ts";
 import type { Warning } from "../../common/warning.ts";
+import { gaussianLikelihood } from "../../engines/gaussian/likelihood.ts";
+import type { Likelihood } from "../../engines/likelihood.ts";
+import { odeLikelihood } from "../../engines/ode/likelihood.ts";
 import type { FitResult, FittedModel } from "../../methods/result.ts";
 import { estimatedIn, toPoint } from "../../methods/shared/posterior.ts";
 import { bindModel, runningExpressions } from "../../model/bind.ts";
@@ -43,7 +46,7 @@ function probabilitiesOf({ quantiles = DEFAULT_QUANTILES }: ForecastOptions): nu
 
 function processOf({ method, logLikKind }: FitResult): FutureBatch["process"] {
   if (method === "trajectory") return "ode";
-  return logLikKind === "particle" ? "stepped" : "exact";
+  return logLikKind === "particle" ? "stepped" : "continuous";
 }
 
 function modelOf(result: FitResult): { fitted: FittedModel; model: Model } {
@@ -82,6 +85,16 @@ function modelOf(result: FitResult): { fitted: FittedModel; model: Model } {
   return { fitted, model };
 }
 
+/** Null for a particle fit of a model that the Gaussian filter refuses. */
+function likelihoodOf(model: Model, process: FutureBatch["process"]): Likelihood | null {
+  try {
+    return process === "ode" ? odeLikelihood(model) : gaussianLikelihood(model);
+  } catch (error) {
+    if (process === "stepped" && error instanceof InputError) return null;
+    throw error;
+  }
+}
+
 async function parameterSets(
   result: FitResult,
   { fitted: { draws, covariance }, model }: ReturnType<typeof modelOf>,
@@ -92,18 +105,8 @@ async function parameterSets(
   if (draws?.length)
     return Array.from({ length: count }, (_, i) => draws[Math.floor(((i + 0.5) * draws.length) / count)]);
   if (!covariance?.length) return Array(count).fill([...toPoint(model, startingValues(model))]);
-  const likelihood =
-    processOf(result) === "ode"
-      ? (await import("../../engines/ode/likelihood.ts")).odeLikelihood(model)
-      : (await import("../../engines/gaussian/likelihood.ts")).gaussianLikelihood(model);
-  return drawParameters(
-    model,
-    likelihood,
-    covariance,
-    count,
-    new Random(deriveSeed(seed, "parameters")),
-    context,
-  );
+  const random = new Random(deriveSeed(seed, "parameters"));
+  return drawParameters(model, likelihoodOf(model, processOf(result)), covariance, count, random, context);
 }
 
 function assumptionsOf(model: Model, process: FutureBatch["process"]): string[] {
@@ -116,7 +119,7 @@ function assumptionsOf(model: Model, process: FutureBatch["process"]): string[] 
   const isConstant = beta && variablesIn([beta], "input").length + variablesIn([beta], "state").length === 0;
   return [
     process === "ode"
-      ? "The epidemic follows the fitted equations exactly: only the parameters and the reporting are uncertain."
+      ? "The epidemic follows the fitted equations exactly: only the parameters and the reporting are uncertain, so the intervals may be too narrow."
       : "The parameters, the present state, the course of the epidemic and the reporting are all uncertain.",
     ...(isConstant
       ? ["beta stays constant: the intervals allow for no change in behaviour or control."]
@@ -167,8 +170,9 @@ export async function runForecast(
   const { model } = source;
   const known = model.series.rows.length;
   const { horizon = 10, level = result.level, particles = 500, seed = 1 } = options;
-  const draws = options.draws ?? clamp(Math.round(20_000 / known), 100, 400);
   const process = processOf(result);
+  const filtersWholeSeries = process === "stepped" || model.renewal !== null;
+  const draws = options.draws ?? clamp(Math.round((filtersWholeSeries ? 10_000 : 50_000) / known), 100, 400);
   const used = variablesIn(runningExpressions(model), "input").map((index) => model.inputs[index]);
   const forcings = used.filter(({ kind }) => kind === "forcing").map(({ name }) => name);
   const { series, assumptions } = extendSeries(model.series, horizon, forcings, options.data);

@@ -13,7 +13,7 @@ function refuse(problem: string, remedy: string): never {
 /** Months count as equal steps, so their dates follow from the calendar and not from the time. */
 function monthsAhead({ rows }: Series, months: number): string | null {
   const [before, last] = rows.slice(-2).map(({ date }) => new Date(date ?? Number.NaN));
-  if (!last || last.getUTCDate() !== 1 || before.getUTCDate() !== 1) return null;
+  if (last?.getUTCDate() !== 1 || before.getUTCDate() !== 1) return null;
   const step = Math.round((last.getTime() - before.getTime()) / (30.44 * 86_400_000));
   last.setUTCMonth(last.getUTCMonth() + months * step);
   return last.toISOString().slice(0, 10);

@@ -39,19 +39,33 @@ async function axesOf(covariance: number[][]): Promise<number[][]> {
     .sort((a, b) => dot(b, b) - dot(a, a));
 }
 
+/**
+ * The log posterior, 0 at the estimate. A tilt puts its peak there, as a particle method maximises another
+ * likelihood than this one, which lends only its shape. Null where it has none.
+ */
+function targetAround(
+  model: Model,
+  likelihood: Likelihood | null,
+  estimate: Float64Array,
+): ((point: Float64Array) => number) | null {
+  const objective = likelihood && penalised(model, likelihood, new Map());
+  const top = objective?.slope(estimate);
+  if (!objective || !top) return null;
+  const offset = top.value - dot(top.gradient, estimate);
+  return (point) => objective.value(point) - dot(top.gradient, point) - offset;
+}
+
 /** Points on the unconstrained scale, around the starts of `model`, which are the estimates. */
 export async function drawParameters(
   model: Model,
-  likelihood: Likelihood,
+  likelihood: Likelihood | null,
   covariance: number[][],
   count: number,
   random: Random,
   context: RunContext,
 ): Promise<number[][]> {
   const estimate = toPoint(model, startingValues(model));
-  const logPosterior = penalised(model, likelihood, new Map()).value;
-  const top = logPosterior(estimate);
-  if (top === -Infinity) likelihood.explainFailure(startingValues(model));
+  const logTarget = targetAround(model, likelihood, estimate);
   const axes = await axesOf(covariance);
   const wide = Math.min(MOST_WIDE, axes.filter((axis) => dot(axis, axis) > WIDE_SD ** 2).length);
   const positions = [...axes.keys()];
@@ -66,7 +80,7 @@ export async function drawParameters(
     for (const j of members) z[j] = Math.sqrt(1 - step * step) * z[j] + step * random.normal();
     const point = estimate.map((x, i) => axes.reduce((total, axis, j) => total + z[j] * axis[i], x));
     if (point.some((x, i) => isBounded[i] && Math.abs(x - estimate[i]) > FURTHEST)) return false;
-    const logRatio = Math.min(MOST_LOG_RATIO, logPosterior(point) - top + dot(z, z) / 2);
+    const logRatio = Math.min(MOST_LOG_RATIO, logTarget ? logTarget(point) + dot(z, z) / 2 : 0);
     if (!(Math.log(random.uniform()) < logRatio - current.logRatio)) return false;
     current = { z, point, logRatio };
     return true;
@@ -78,7 +92,7 @@ export async function drawParameters(
     for (const block of blocks) block.step = Math.min(1, block.step * (move(block) ? 1.5 : 0.75));
     await report(0);
   }
-  const wanted = Math.ceil(4 / Math.min(1, ...blocks.map(({ step }) => step)) ** 2);
+  const wanted = Math.ceil(2 / Math.min(1, ...blocks.map(({ step }) => step)) ** 2);
   const sweeps = clamp(Math.floor(BUDGET / (model.series.rows.length * blocks.length * count)), 2, wanted);
   const points: number[][] = [];
   while (points.length < count) {

@@ -36,9 +36,13 @@ interface Paths {
 type PathMaker = (model: Model, batch: Batch, advance: (share: number) => Promise<void>) => Promise<Paths>;
 
 const PATH_MAKERS: Readonly<Record<Engine, PathMaker>> = {
-  async ode(model, { runs }) {
-    const { pathSolver } = await import("../../engines/ode/path.ts");
-    const path = pathSolver(model)(startingValues(model));
+  async ode(model, { runs }, advance) {
+    const values = startingValues(model);
+    const solution = model.renewal
+      ? (await import("../../engines/renewal-path.ts")).renewalPath(model, model.renewal, values)
+      : (await import("../../engines/ode/path.ts")).pathSolver(model)(values);
+    const path: PathRow[] = [];
+    for (const row of solution) await advance(path.push(row) / model.series.rows.length);
     const message = "The ode engine leaves out the model's environmental noise; --engine steps includes it.";
     const isNoisy = model.flows.some(({ noise }) => noise !== null);
     return { paths: Array(runs).fill(path), warnings: isNoisy ? [{ code: "noise-ignored", message }] : [] };

@@ -38,6 +38,8 @@ export const BUILT_IN_STUDIES: Readonly<Record<StudyName, StudyFile>> = {
     description:
       "One exact SIR outbreak with beta 2 among 100,000 people, in 20 reports. Gamma and N are known, and so is rho for tsir and gradient.",
     truth: { model: OUTBREAK_MODEL, engine: "gillespie", until: 20 },
+    // One outbreak in a thousand dies out at once, and has no transmission to estimate.
+    minCases: 1000,
     fit: { model: "sir", beta: "constant", set: { gamma: 1 } },
     methods: { laplace: {}, trajectory: {}, tsir: { set: { rho: 0.7 } }, gradient: { set: { rho: 0.7 } } },
     quantities: ["beta"],
@@ -71,7 +73,7 @@ export const BUILT_IN_STUDIES: Readonly<Record<StudyName, StudyFile>> = {
     methods: Object.fromEntries(
       [6, 4, 9].map((knotSpacing) => [`knots every ${knotSpacing}`, { knotSpacing }]),
     ),
-    quantities: ["gradient", "gradientAtMaxima", "gradientAtMinima", "beta"],
+    quantities: ["slope", "slopeAtMaxima", "slopeAtMinima", "matchedGradient", "beta"],
   },
   reconstruction: {
     description:

@@ -23,6 +23,8 @@ export interface StudyFile extends Scenario {
   description?: string;
   /** Default 100. */
   runs?: number;
+  /** A series with fewer cases in all is drawn again, as when an outbreak dies out at once. Default 0. */
+  minCases?: number;
   /** Names of methods, or labels with the options of each. Default `laplace`. */
   methods?: string[] | Record<string, MethodOptions>;
   /** What to score. Default: beta, and every estimated parameter that the truth has. */
@@ -41,6 +43,7 @@ const FILE_TABLE: OptionTable<StudyFile> = {
   name: { kind: "text", help: "" },
   description: { kind: "text", help: "" },
   runs: { kind: "integer", min: 1, max: MOST_RUNS, help: "" },
+  minCases: { kind: "integer", min: 0, help: "" },
   methods: PART,
   quantities: { kind: "list", help: "" },
   scenarios: PART,
@@ -84,17 +87,20 @@ function checkStudy(data: unknown, placeOf: (path: Path) => Place | undefined): 
     return Object.assign({}, ...checked);
   }
   const scenarioAt = ({ truth, fit }: Scenario, path: Path): Scenario => ({
-    ...(truth !== undefined && { truth: optionsAt(TRUTH_TABLE, truth, [...path, "truth"]) }),
-    ...(fit !== undefined && { fit: optionsAt(METHOD_TABLE, fit, [...path, "fit"]) }),
+    ...(truth !== undefined && { truth: optionsAt<TruthOptions>(TRUTH_TABLE, truth, [...path, "truth"]) }),
+    ...(fit !== undefined && { fit: optionsAt<MethodOptions>(METHOD_TABLE, fit, [...path, "fit"]) }),
   });
   function methodsOf(methods: NonNullable<StudyFile["methods"]>): StudyFile["methods"] {
     if (!Array.isArray(methods)) {
       const named = entriesOf(methods, ["methods"]);
       return Object.fromEntries(
-        named.map(([name, own]) => [name, optionsAt(METHOD_TABLE, own ?? {}, ["methods", name])]),
+        named.map(([name, own]) => [
+          name,
+          optionsAt<MethodOptions>(METHOD_TABLE, own ?? {}, ["methods", name]),
+        ]),
       );
     }
-    const unknown = methods.findIndex((name) => !METHOD_NAMES.some((known) => known === name));
+    const unknown = methods.findIndex((name) => !(METHOD_NAMES as readonly string[]).includes(name));
     if (unknown < 0) return methods;
     const name = String(methods[unknown]);
     return refuse(["methods", unknown], `There is no method "${name}".`, suggestName(name, METHOD_NAMES));

@@ -93,8 +93,8 @@ export function observationFindings(groups: Group[]): Finding[] {
 
 export function gradientFindings(_groups: Group[], rows: StudyRow[]): Finding[] {
   const claims = [
-    ["gradientAtMaxima", 1, "The smoothed gradient is too high where the true one has a maximum."],
-    ["gradientAtMinima", -1, "The smoothed gradient is too low where the true one has a minimum."],
+    ["slopeAtMaxima", 1, "The smoothed gradient is too high where the true one has a maximum."],
+    ["slopeAtMinima", -1, "The smoothed gradient is too low where the true one has a minimum."],
   ] as const;
   return claims.flatMap(([quantity, sign, claim]) => {
     const { bias, biasError } = rowOf(rows, "gradients", "knots every 6", quantity) ?? {};

@@ -1,6 +1,8 @@
 // A fit's estimates beside the truth.
 import { middleOf } from "../../data/series.ts";
+import type { GradientRow } from "../../methods/gradient/details.ts";
 import type { FitResult, Interval, TimedEstimate } from "../../methods/result.ts";
+import { entryOf } from "../../model/file.ts";
 import type { Model } from "../../model/model.ts";
 import { mean, variance } from "../../numerics/summaries.ts";
 import type { Truth } from "./truth.ts";
@@ -42,27 +44,23 @@ function deviations(levelOf: (truth: Truth, time: number) => number): Measurer {
   };
 }
 
-/** The growth rate of prevalence, against the `gradient` method's. The truth is the mean over a report's length. */
-function gradientPoints({ details }: FitResult, truth: Truth): Point[] {
-  const { rows } = truth.model.series;
-  const half = (rows[0].end - rows[0].start) / 2;
-  const logPrevalence = (time: number): number => Math.log(truth.at("I", time));
-  return ((details.gradients ?? []) as TimedEstimate[])
-    .map(({ time, estimate, lower, upper }) => {
-      return {
-        time,
-        estimate,
-        lower,
-        upper,
-        truth: (logPrevalence(time + half) - logPrevalence(time - half)) / (2 * half),
-      };
-    })
-    .filter((point) => Number.isFinite(point.truth));
+/** The `gradient` method's slopes, against the growth rate of prevalence over each report. */
+function gradients(kind: "smoothed" | "gradient"): Measurer {
+  return ({ details }, truth) => {
+    const { rows } = truth.model.series;
+    const half = (rows[0].end - rows[0].start) / 2;
+    const logPrevalence = (time: number): number => Math.log(truth.at("I", time));
+    const points = ((details.gradients ?? []) as GradientRow[]).map(({ time, [kind]: estimate }) => {
+      const actual = (logPrevalence(time + half) - logPrevalence(time - half)) / (2 * half);
+      return { time, estimate, lower: null, upper: null, truth: actual };
+    });
+    return { scale: "natural", points: points.filter((point) => Number.isFinite(point.truth)) };
+  };
 }
 
-function gradientAtExtremes(sign: 1 | -1): Measurer {
+function slopeAtExtremes(sign: 1 | -1): Measurer {
   return (fit, truth) => {
-    const points = gradientPoints(fit, truth).filter((point, i, all) =>
+    const points = gradients("smoothed")(fit, truth).points.filter((point, i, all) =>
       [all[i - 1], all[i + 1]].every((neighbour) => neighbour && sign * (point.truth - neighbour.truth) > 0),
     );
     return { scale: "natural", points, scattered: true };
@@ -73,12 +71,10 @@ function gradientAtExtremes(sign: 1 | -1): Measurer {
 const SPECIAL = new Map<string, { needs: string[]; measure: Measurer }>([
   ["susceptibleDeviation", { needs: ["S"], measure: deviations(() => 1) }],
   ["deviationFromShare", { needs: ["S", "N"], measure: deviations((truth, time) => truth.at("N", time)) }],
-  [
-    "gradient",
-    { needs: ["I"], measure: (fit, truth) => ({ scale: "natural", points: gradientPoints(fit, truth) }) },
-  ],
-  ["gradientAtMaxima", { needs: ["I"], measure: gradientAtExtremes(1) }],
-  ["gradientAtMinima", { needs: ["I"], measure: gradientAtExtremes(-1) }],
+  ["slope", { needs: ["I"], measure: gradients("smoothed") }],
+  ["slopeAtMaxima", { needs: ["I"], measure: slopeAtExtremes(1) }],
+  ["slopeAtMinima", { needs: ["I"], measure: slopeAtExtremes(-1) }],
+  ["matchedGradient", { needs: ["I"], measure: gradients("gradient") }],
 ]);
 
 /** What can be scored against a truth. */
@@ -115,10 +111,19 @@ function estimatesOf(fit: FitResult, name: string): TimedEstimate[] {
   return fit.provenance.data.rows.map((row) => ({ time: middleOf(row), estimate, lower, upper }));
 }
 
+/** Phases a whole cycle apart are the same. */
+function inNearestCycle({ time, truth, estimate, lower, upper }: Point): Point {
+  const cycles = Math.round(estimate - truth);
+  const shift = (bound: number | null): number | null => (bound === null ? null : bound - cycles);
+  return { time, truth, estimate: estimate - cycles, lower: shift(lower), upper: shift(upper) };
+}
+
 function modelMeasure(fit: FitResult, truth: Truth, name: string): Omit<Measure, "quantity"> {
   const points = estimatesOf(fit, name).map((point) => ({ ...point, truth: truth.at(name, point.time) }));
-  const parameter = truth.model.parameters.find((each) => each.name === name);
-  const isSigned = parameter?.estimated ? parameter.range[0] < 0 : /(^|_)phase$/.test(name);
+  if (/(^|_)phase$/.test(name)) return { scale: "natural", points: points.map(inNearestCycle) };
+  const entry = entryOf(fit.provenance.model.file, name);
+  const lowest = typeof entry === "object" ? entry.range?.[0] : undefined;
+  const isSigned = lowest === null || Number(lowest) < 0;
   return { scale: !isSigned && points.every((point) => point.truth > 0) ? "log" : "natural", points };
 }
 

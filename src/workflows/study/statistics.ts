@@ -31,6 +31,15 @@ function scoreOf({ points, scale }: Measure): Pick<RunScore, "bias" | "rmse" | "
   };
 }
 
+/** A quantity that is not positive in some run, such as Rt, is on its natural scale in all. */
+export function unifyScales(groups: Group[]): void {
+  const measures = groups.flatMap(({ trials }) => trials.flatMap((trial) => trial.measures));
+  const natural = new Set(
+    measures.filter(({ scale }) => scale === "natural").map(({ quantity }) => quantity),
+  );
+  for (const measure of measures) if (natural.has(measure.quantity)) measure.scale = "natural";
+}
+
 export function runScores({ scenario, method, trials }: Group): RunScore[] {
   return trials.flatMap(({ measures }, i) =>
     measures.map((measure) => ({
@@ -44,7 +53,9 @@ export function runScores({ scenario, method, trials }: Group): RunScore[] {
 }
 
 export function failuresOf({ scenario, method, trials }: Group): StudyFailure[] {
-  return trials.flatMap(({ failure }, i) => (failure ? [{ scenario, method, run: i + 1, ...failure }] : []));
+  return trials.flatMap(({ failure }, i) =>
+    failure ? [{ scenario, method, run: i + 1, code: failure.code, message: failure.message }] : [],
+  );
 }
 
 function measuresByQuantity({ trials }: Group): Map<string, Measure[]> {

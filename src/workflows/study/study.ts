@@ -6,6 +6,7 @@ import type { Warning } from "../../common/warning.ts";
 import { suggestName } from "../../common/wording.ts";
 import { DEFAULT_LEVEL, DEFAULT_SEED } from "../../methods/options.ts";
 import { deriveSeed } from "../../numerics/random.ts";
+import { sum } from "../../numerics/summaries.ts";
 import { asFiniteData } from "../finite-data.ts";
 import { type RunOptions, splitRunOptions, withContext } from "../run-options.ts";
 import { planSimulation } from "../simulate/simulate.ts";
@@ -17,8 +18,8 @@ import { curveFindings, kindsOfCurve } from "./kinds-of-curve.ts";
 import { quantitiesOf } from "./measures.ts";
 import { STUDY_NAMES, STUDY_OPTIONS, type StudyName, type StudyOptions } from "./options.ts";
 import type { Finding, StudyResult, StudyRow } from "./result.ts";
-import { curvesOf, failuresOf, type Group, rowsOf, runScores } from "./statistics.ts";
-import { STUDY_RUN, STUDY_TRIAL, type TrialJob } from "./tasks.ts";
+import { curvesOf, failuresOf, type Group, rowsOf, runScores, unifyScales } from "./statistics.ts";
+import { type RunJob, STUDY_RUN } from "./tasks.ts";
 
 const DEFAULT_RUNS = 100;
 
@@ -51,37 +52,47 @@ async function checkTruth({ name, truth }: PlannedScenario, quantities: string[]
   }
 }
 
-/** A run has the same seed in every scenario and whatever else is asked for, and every method sees the same series. */
+/** A run has the same seed in every scenario, whatever the methods and the number of runs. */
 async function runTrials(
   scenarios: PlannedScenario[],
-  quantities: string[] | null,
+  { minCases = 0, quantities }: StudyFile,
   runs: number,
   seed: number,
   context: RunContext,
-): Promise<Group[]> {
-  const numbers = Array.from({ length: runs }, (_, i) => i + 1);
-  const truths = scenarios.flatMap(({ truth }) =>
-    numbers.map((run) => ({ ...truth, seed: deriveSeed(seed, "truth", run) })),
-  );
-  const simulated = await context.map(STUDY_RUN, truths, "Simulating");
-  const cells = scenarios.flatMap(({ name, methods }, index) =>
-    methods.map((method) => ({ scenario: name, index, method })),
-  );
-  // Run by run, so that slow and quick methods alternate and the time left is well forecast.
-  const jobs = numbers.flatMap((run) =>
-    cells.map(({ index, method }): TrialJob => {
-      const options = { ...method.options, seed: deriveSeed(seed, "fit", run) };
-      return { run: simulated[index * runs + run - 1], options, quantities, keepsProfiles: run === 1 };
-    }),
-  );
-  const trials = await context.map(STUDY_TRIAL, jobs, "Fitting");
-  return cells.map(({ scenario, method }, cell) => {
-    return {
-      scenario,
-      method: method.name,
-      trials: numbers.map((run) => trials[(run - 1) * cells.length + cell]),
-    };
-  });
+): Promise<{ groups: Group[]; warnings: Warning[] }> {
+  // Run by run, so that slow and quick scenarios alternate and the time left is well forecast.
+  const jobs = Array.from({ length: runs }, (_, i) =>
+    scenarios.map(
+      ({ truth, methods }): RunJob => ({
+        truth,
+        minCases,
+        methods: methods.map(({ options }) => options),
+        quantities: quantities ?? null,
+        keepsProfiles: i === 0,
+        seed: deriveSeed(seed, "run", i + 1),
+      }),
+    ),
+  ).flat();
+  const outcomes = await context.map(STUDY_RUN, jobs, `Fitting ${jobs.length} simulated series`);
+  const groups: Group[] = [];
+  const warnings: Warning[] = [];
+  for (const [index, { name, methods }] of scenarios.entries()) {
+    const own = outcomes.filter((_, i) => i % scenarios.length === index);
+    for (const [m, method] of methods.entries())
+      groups.push({ scenario: name, method: method.name, trials: own.map(({ trials }) => trials[m]) });
+    const redrawn = sum(own.map((outcome) => outcome.redrawn));
+    const message = `In "${name}", ${redrawn} of ${runs + redrawn} simulated series had fewer than ${minCases} cases and ${redrawn === 1 ? "was" : "were"} drawn again.`;
+    if (redrawn > 0) warnings.push({ code: "series-redrawn", message });
+  }
+  return { groups, warnings };
+}
+
+/** Where every fit is refused, the study itself is wrong: most often an option is. */
+function refuseIfAllRefused(groups: Group[]): void {
+  const { failure } = groups[0].trials[0];
+  if (!failure || !groups.every(({ trials }) => trials.every((trial) => trial.failure?.refused))) return;
+  const problem = `No simulated series can be fitted. For ${groups[0].method}:`;
+  throw new InputError({ code: failure.code, problem, remedy: failure.message });
 }
 
 function failureWarnings(group: Group): Warning[] {
@@ -106,7 +117,9 @@ export async function runStudy(
   const warnings: Warning[] = [];
   for (const scenario of scenarios) warnings.push(...(await checkTruth(scenario, file.quantities)));
 
-  const groups = await runTrials(scenarios, file.quantities ?? null, runs, seed, context);
+  const { groups, warnings: redraws } = await runTrials(scenarios, file, runs, seed, context);
+  refuseIfAllRefused(groups);
+  unifyScales(groups);
   const rows = groups.flatMap((group) => rowsOf(group, file.quantities?.[0] ?? "beta"));
   const kinds = builtIn === "observation-types" ? await kindsOfCurve() : undefined;
   const profiles = groups.flatMap(({ scenario, method, trials }) =>
@@ -123,7 +136,7 @@ export async function runStudy(
       ...(kinds ? curveFindings(kinds) : []),
     ],
     failures: groups.flatMap(failuresOf),
-    warnings: [...warnings, ...groups.flatMap(failureWarnings)],
+    warnings: [...warnings, ...redraws, ...groups.flatMap(failureWarnings)],
     details: {
       runs: groups.flatMap(runScores),
       curves: groups.flatMap(curvesOf),

@@ -2,25 +2,37 @@ import type { RunContext, Task } from "../../common/task.ts";
 import { formatNumber } from "../../common/wording.ts";
 import type { FitOptions } from "../../methods/options.ts";
 import type { Profile } from "../../methods/result.ts";
+import { deriveSeed } from "../../numerics/random.ts";
+import { taskContext } from "../../runners/inline.ts";
 import { attemptFit } from "../fit-tasks.ts";
-import type { SimulateOptions } from "../simulate/options.ts";
+import type { TruthOptions } from "./file.ts";
 import { type Measure, measuresOf } from "./measures.ts";
-import { type SimulatedRun, simulateRun, Truth } from "./truth.ts";
+import { simulateRun, type Truth } from "./truth.ts";
 
-/** One method on one simulated run. */
-export interface TrialJob {
-  run: SimulatedRun;
-  options: FitOptions;
+/** One simulated series, and every method's fit to it. A cluster then needs only one submission. */
+export interface RunJob {
+  truth: TruthOptions;
+  minCases: number;
+  methods: FitOptions[];
   quantities: string[] | null;
   keepsProfiles: boolean;
+  seed: number;
 }
 
+/** One method on one run. */
 export interface Trial {
   /** Empty where the fit gave an error. */
   measures: Measure[];
-  failure: { code: string; message: string } | null;
+  failure: { code: string; message: string; refused: boolean } | null;
   seconds: number;
   profiles: (Profile & { truth: number })[];
+}
+
+export interface RunOutcome {
+  /** One for each method. */
+  trials: Trial[];
+  /** The series that were set aside for having too few cases. */
+  redrawn: number;
 }
 
 /** Why a measure has no finite error; null where it has. */
@@ -33,34 +45,46 @@ function faultOf({ quantity, scale, points }: Measure): string | null {
     : null;
 }
 
-async function runTrial(
-  { run, options, quantities, keepsProfiles }: TrialJob,
-  context: RunContext,
-): Promise<Trial> {
+async function runTrial(job: RunJob, truth: Truth, options: FitOptions, context: RunContext): Promise<Trial> {
   const started = performance.now();
-  const fit = await attemptFit({ series: run.series, options }, context);
+  const fit = await attemptFit({ series: truth.model.series, options, estimatesOnly: true }, context);
   const seconds = (performance.now() - started) / 1000;
-  const lost = (code: string, message: string): Trial => ({
+  const lost = (code: string, message: string, refused: boolean): Trial => ({
     measures: [],
-    failure: { code, message },
+    failure: { code, message, refused },
     seconds,
     profiles: [],
   });
-  if ("error" in fit) return lost(fit.code, fit.error);
+  if ("error" in fit) return lost(fit.code, fit.error, fit.refused);
 
-  const truth = new Truth(run);
-  const measures = measuresOf(fit, truth, quantities);
+  const measures = measuresOf(fit, truth, job.quantities);
   const fault = measures.map(faultOf).find(Boolean);
-  if (fault) return lost("no-finite-error", fault);
-  const profiles = (keepsProfiles ? (fit.details.profiles ?? []) : [])
+  if (fault) return lost("no-finite-error", fault, false);
+  const profiles = (job.keepsProfiles ? (fit.details.profiles ?? []) : [])
     .filter(({ name }) => truth.has(name))
     .map((profile) => ({ ...profile, truth: truth.at(profile.name, truth.model.t0) }));
-  const failure =
-    fit.status === "converged" ? null : { code: "not-converged", message: "The fit did not converge." };
-  return { measures, failure, seconds, profiles };
+  const failure = { code: "not-converged", message: "The fit did not converge.", refused: false };
+  return { measures, failure: fit.status === "converged" ? null : failure, seconds, profiles };
 }
 
-export const STUDY_RUN: Task<SimulateOptions, SimulatedRun> = { name: "study/run", run: simulateRun };
-export const STUDY_TRIAL: Task<TrialJob, Trial> = { name: "study/trial", run: runTrial };
+export const STUDY_RUN: Task<RunJob, RunOutcome> = {
+  name: "study/run",
+  async run(job: RunJob, context: RunContext): Promise<RunOutcome> {
+    const { methods, seed } = job;
+    // The simulation is short, and does not count towards the task's progress.
+    const step = (): Promise<void> => context.step({ stage: "Simulating", done: 0, total: 1 });
+    const { truth, redrawn } = await simulateRun(
+      job.truth,
+      job.minCases,
+      seed,
+      taskContext(step, () => {}),
+    );
+    const trial: Task<FitOptions, Trial> = {
+      name: "study/trial",
+      run: (options, own) => runTrial(job, truth, { ...options, seed: deriveSeed(seed, "fit") }, own),
+    };
+    return { trials: await context.map(trial, methods, "Fitting"), redrawn };
+  },
+};
 
-export const TASKS: Task<never, unknown>[] = [STUDY_RUN, STUDY_TRIAL];
+export const TASKS: Task<never, unknown>[] = [STUDY_RUN];

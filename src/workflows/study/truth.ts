@@ -1,14 +1,18 @@
+import { InputError } from "../../common/errors.ts";
 import type { RunContext } from "../../common/task.ts";
 import { middleOf, type Series } from "../../data/series.ts";
 import { bindModel } from "../../model/bind.ts";
 import { initialState, startingValues, valueAt } from "../../model/inputs.ts";
 import type { Model, ModelSpec } from "../../model/model.ts";
-import { clamp, lastAtMost } from "../../numerics/summaries.ts";
+import { deriveSeed } from "../../numerics/random.ts";
+import { clamp, lastAtMost, sum } from "../../numerics/summaries.ts";
 import type { SimulateOptions } from "../simulate/options.ts";
 import { planSimulation } from "../simulate/simulate.ts";
 
+const MOST_DRAWS = 200;
+
 /** One simulated run: what a method is given, and what it is not. */
-export interface SimulatedRun {
+interface SimulatedRun {
   series: Series;
   spec: ModelSpec;
   /** The compartments at the end of each report. */
@@ -16,7 +20,7 @@ export interface SimulatedRun {
 }
 
 /** The series has the births of a flow named `birth` and the model's N, unless the truth's own data give them. */
-export async function simulateRun(options: SimulateOptions, context: RunContext): Promise<SimulatedRun> {
+async function simulateOnce(options: SimulateOptions, context: RunContext): Promise<SimulatedRun> {
   const { model, portions } = await planSimulation(options);
   let cells: number[][] = [];
   for await (const portion of portions(context)) cells = portion.map((row) => row.slice(2) as number[]);
@@ -71,4 +75,23 @@ export class Truth {
     const expr = model.quantities.get(name);
     return expr ? valueAt(model, expr, this.values, time, state) : state[model.compartments.indexOf(name)];
   }
+}
+
+/** Draws series until one has at least `minCases` in all. That is settled before any method sees it. */
+export async function simulateRun(
+  options: SimulateOptions,
+  minCases: number,
+  seed: number,
+  context: RunContext,
+): Promise<{ truth: Truth; redrawn: number }> {
+  for (let redrawn = 0; redrawn < MOST_DRAWS; redrawn++) {
+    const run = await simulateOnce({ ...options, seed: deriveSeed(seed, "truth", redrawn) }, context);
+    if (minCases === 0 || sum(run.series.rows.map(({ cases }) => cases ?? 0)) >= minCases)
+      return { truth: new Truth(run), redrawn };
+  }
+  throw new InputError({
+    code: "too-few-cases",
+    problem: `None of ${MOST_DRAWS} simulated series has ${minCases} cases.`,
+    remedy: "Lower the study's minCases, or start with more infectives.",
+  });
 }
