@@ -2,6 +2,7 @@
 export { BetafitError, FitError, InputError } from "./common/errors.ts";
 export type { Progress } from "./common/task.ts";
 export type { Warning } from "./common/warning.ts";
+export { type DataReading, inspectData } from "./data/inspect.ts";
 export type { DataInput, ReadOptions } from "./data/options.ts";
 export { readSeries } from "./data/read.ts";
 export type { Series } from "./data/series.ts";

@@ -3,6 +3,7 @@ import { createReadStream, readFileSync, statSync } from "node:fs";
 import { basename } from "node:path";
 import { InputError } from "../common/errors.ts";
 import { suggestName } from "../common/wording.ts";
+import { fileTooLarge, MAX_FILE_BYTES } from "../data/limits.ts";
 import { READ_OPTIONS, type ReadContext, type ReadOptions } from "../data/options.ts";
 import type { Series } from "../data/series.ts";
 import type { ModelFile } from "../model/file.ts";
@@ -15,17 +16,10 @@ export interface LoadedFile {
   content: Uint8Array;
 }
 
-const MOST_BYTES = 200 * 2 ** 20;
 const TABLE_EXTENSION = /\.(csv|tsv|txt|dat|xlsx?|json)$/i;
 
 function refuseIfTooLarge(file: string, bytes: number): void {
-  if (bytes <= MOST_BYTES) return;
-  throw new InputError({
-    code: "file-too-large",
-    problem: `The file is larger than the limit of ${MOST_BYTES / 2 ** 20} MB.`,
-    remedy: "Save only the rows and columns that you need.",
-    place: { file },
-  });
+  if (bytes > MAX_FILE_BYTES) throw fileTooLarge(file);
 }
 
 /** A pipe's size is not known in advance, so it is watched as it is read. */

@@ -4,6 +4,8 @@ import type { Warning } from "../common/warning.ts";
 export class Log {
   readonly notes: string[];
   readonly warnings: Warning[];
+  /** The names of a workbook's sheets, known even if none can be read. */
+  sheets: string[] = [];
 
   /** A series' log starts with what was said of its file. */
   constructor(earlier?: Log) {

@@ -17,6 +17,13 @@ export interface Report {
   population: number | null;
 }
 
+/** Where a series came from: enough to write the command that reads it again. */
+export interface SeriesSource {
+  file: string | null;
+  /** The reading options as given, with files by their names. */
+  options: Record<string, string | number | boolean | Record<string, string | number>>;
+}
+
 /** A series of reports, as plain data. */
 export interface Series {
   name: string;
@@ -35,6 +42,8 @@ export interface Series {
   notes: string[];
   /** Every repair and doubt. */
   warnings: Warning[];
+  /** Absent where the series was not read from data. */
+  source?: SeriesSource;
 }
 
 export function middleOf(report: Report): number {

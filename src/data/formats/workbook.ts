@@ -68,6 +68,7 @@ function holdsTable({ data }: Sheet): boolean {
 
 function chooseSheet(sheets: Sheet[], wanted: string | undefined, file: string | undefined, log: Log): Sheet {
   const names = sheets.map(({ sheet }) => sheet);
+  log.sheets = names;
   if (wanted !== undefined) {
     const found = sheets.find(({ sheet }) => sheet.trim().toLowerCase() === wanted.trim().toLowerCase());
     const chosen = found ?? (/^\d+$/.test(wanted) ? sheets[Number(wanted) - 1] : undefined);

@@ -1,5 +1,6 @@
 import { InputError } from "../../common/errors.ts";
 import { listInWords } from "../../common/wording.ts";
+import { AmbiguityError } from "../ambiguity.ts";
 import { type Log, quote } from "../log.ts";
 import type { ReadContext, ReadOptions } from "../options.ts";
 import { isNumber, parseNumber } from "./cells.ts";
@@ -16,7 +17,7 @@ import { allColumns, columnNamed, mostly, requireColumn, sampleOf, type Table } 
 
 /** What the columns other than time hold. */
 export interface Roles {
-  /** The cases first, then a model's other observed columns. None in a line list. */
+  /** The cases first, then a model's other observed columns. None where each row is one case. */
   counts: { column: number; name: string }[];
   births: number | null;
   population: number | null;
@@ -74,7 +75,10 @@ function covariateColumn(
   if (named.length < 2) return named.length === 0 ? null : table.header.indexOf(named[0]);
   const problem = `The ${flag} could be in ${listInWords(named.map(quote), "or")}.`;
   const remedy = `Choose with --${flag}.`;
-  throw new InputError({ code: "ambiguous-column", problem, remedy, place: { file: table.file } });
+  throw new AmbiguityError(
+    { code: "ambiguous-column", problem, remedy, place: { file: table.file } },
+    { option: flag, choices: named },
+  );
 }
 
 function guessCases(table: Table, numeric: Map<number, number[]>, free: readonly number[], log: Log): number {
@@ -100,16 +104,10 @@ function guessCases(table: Table, numeric: Map<number, number[]>, free: readonly
     return only;
   }
   if (only !== undefined) {
-    const problem = `The counts could be in ${listInWords(
-      candidates.map((column) => quote(header[column])),
-      "or",
-    )}.`;
-    throw new InputError({
-      code: "ambiguous-column",
-      problem,
-      remedy: "Choose with --cases.",
-      place: { file },
-    });
+    const choices = candidates.map((column) => header[column]);
+    const problem = `The counts could be in ${listInWords(choices.map(quote), "or")}.`;
+    const details = { code: "ambiguous-column", problem, remedy: "Choose with --cases.", place: { file } };
+    throw new AmbiguityError(details, { option: "cases", choices });
   }
   throw new InputError({
     code: "no-counts",
@@ -142,7 +140,7 @@ export function chooseRoles(
   log: Log,
 ): Roles {
   const { header } = table;
-  const counts = options.lineList ? [] : chooseCounts(table, options);
+  const counts = chooseCounts(table, options.lineList ? { cases: options.cases } : options);
   const isFree = (name: string): boolean => !counts.some(({ column }) => header[column] === name);
   const births =
     options.lineList && options.births === undefined

@@ -19,6 +19,8 @@ export interface Table {
   separator: string | null;
   /** The decimal mark, where the file's numbers prove one and only one. */
   decimalMark: DecimalMark | null;
+  /** Where the table is one row of a wide file: the header that each of its rows came from. */
+  across?: string[];
 }
 
 const SAMPLE_SIZE = 200;
@@ -27,7 +29,7 @@ export function placeOf(table: Table, row: number, column?: number): Place {
   return {
     file: table.file,
     line: table.lines[row],
-    column: column === undefined ? column : table.header[column],
+    column: column === undefined ? column : (table.across?.[row] ?? table.header[column]),
   };
 }
 

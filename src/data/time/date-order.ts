@@ -1,6 +1,7 @@
-import { InputError, type Place } from "../../common/errors.ts";
+import type { InputError, Place } from "../../common/errors.ts";
+import { AmbiguityError } from "../ambiguity.ts";
 import { type Log, quote } from "../log.ts";
-import type { DateOrder } from "../options.ts";
+import { DATE_ORDERS, type DateOrder } from "../options.ts";
 import { civilDate, dayOfDate, isoDate } from "./calendar.ts";
 import type { Spelling } from "./spelling.ts";
 
@@ -51,7 +52,10 @@ export function chooseDateOrder(
 ): DateOrder {
   const [texts, spellings] = [[...dates.keys()], [...dates.values()]];
   const refuse = (text: string, problem: string, remedy: string): InputError =>
-    new InputError({ code: "ambiguous-dates", problem, remedy, place: placeOf(text) });
+    new AmbiguityError(
+      { code: "ambiguous-dates", problem, remedy, place: placeOf(text) },
+      { option: "dateOrder", choices: [...DATE_ORDERS] },
+    );
   if (hasYearFirst(spellings)) {
     const remedy = "Write the years with four digits, or give --date-order dmy if the day comes first.";
     throw refuse(texts[0], `In dates such as ${quote(texts[0])} the year could be first or last.`, remedy);

@@ -1,5 +1,6 @@
 import { InputError } from "../../common/errors.ts";
 import { listInWords } from "../../common/wording.ts";
+import { AmbiguityError } from "../ambiguity.ts";
 import { type Log, quote } from "../log.ts";
 import type { ReadOptions } from "../options.ts";
 import { isNumber, parseNumber, withoutTimeWord } from "../table/cells.ts";
@@ -52,13 +53,15 @@ function holdsDates(table: Table, column: number): boolean {
 function oneOf(table: Table, columns: readonly number[]): number[] {
   const varying = columns.filter((column) => new Set(sampleOf(table, column)).size > 1);
   if (columns.length === 1 || varying.length === 1) return [varying[0] ?? columns[0]];
-  const names = columns.map((column) => quote(table.header[column]));
-  throw new InputError({
+  const choices = columns.map((column) => table.header[column]);
+  const problem = `The time could be in ${listInWords(choices.map(quote), "or")}.`;
+  const details = {
     code: "ambiguous-column",
-    problem: `The time could be in ${listInWords(names, "or")}.`,
+    problem,
     remedy: "Choose with --time.",
     place: { file: table.file },
-  });
+  };
+  throw new AmbiguityError(details, { option: "time", choices });
 }
 
 function amongDates(table: Table, dated: readonly number[], isLineList: boolean): number[] {

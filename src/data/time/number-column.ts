@@ -91,7 +91,14 @@ export function readNumberColumn(table: Table, column: number, options: ReadOpti
     const marks = only(couldBeYear);
     log.note(`Time: ${rounding > 0 ? "decimal " : ""}years in ${quote(header)}.`);
     const originYear = Math.floor(leastOf(marks));
-    return { columns: [column], scale: { kind: "part", perYear: 1 }, marks, originYear, rounding };
+    return {
+      columns: [column],
+      scale: { kind: "part", perYear: 1 },
+      marks,
+      originYear,
+      rounding,
+      step: rounding > 0 ? undefined : 1,
+    };
   }
   const isSerial = (value: number): boolean =>
     saysDate ? value > 366 && value < 110_000 : value > 32_000 && value < 55_000;
@@ -110,4 +117,35 @@ export function readNumberColumn(table: Table, column: number, options: ReadOpti
   const unit = TIME_UNITS.find((name) => name === role) ?? null;
   log.note(`Time: ${unit ? `${unit}s` : "numbers"} in ${quote(header)}, each the end of its report.`);
   return { columns: [column], scale: { kind: "plain", unit }, marks: values, originYear: null, rounding };
+}
+
+/** Weeks 51, 52, 1, 2 without their year are consecutive: sorting them would put spring before autumn. */
+export function continueWeeks(table: Table, timeline: Timeline, rows: readonly number[], log: Log): Timeline {
+  const { scale, marks } = timeline;
+  const role = timeRoleOf(table.header[timeline.columns[0]])?.role;
+  const perYear = role === "week" ? 52 : role === "biweek" ? 26 : role === "month" ? 12 : null;
+  if (scale.kind !== "plain" || perYear === null) return timeline;
+  const numbers = rows.map((row) => marks[row]);
+  const falls = numbers.flatMap((number, i) => (number <= numbers[i - 1] ? [i] : []));
+  const isNewYear = (i: number): boolean => numbers[i] <= 2 && numbers[i - 1] >= perYear - 1;
+  const isInYear = (number: number): boolean => number >= 1 && number <= perYear + Number(role === "week");
+  // Several places, each with weeks 1 to 52, are not one series of several years.
+  const isOneSeries = table.columns.every((cells) =>
+    falls.every((i) => cells[rows[i]] === cells[rows[i - 1]] || /\d/.test(cells[rows[i]])),
+  );
+  const isOneSeason = new Set(numbers).size === numbers.length;
+  if (falls.length === 0 || !falls.every(isNewYear) || !numbers.every(isInYear)) return timeline;
+  if (!isOneSeason && !(isOneSeries && numbers[0] > 2)) return timeline;
+  const continued = [...marks];
+  let passed = 0;
+  rows.forEach((row, i) => {
+    if (numbers[i] <= numbers[i - 1]) passed += Math.max(perYear, numbers[i - 1]);
+    continued[row] += passed;
+  });
+  const [first] = falls;
+  log.warn(
+    "new-year-assumed",
+    `The ${role}s start again on line ${table.lines[rows[first]]}, and were counted on: ${numbers[first]} became ${continued[rows[first]]}. Add a column of years for calendar time.`,
+  );
+  return { ...timeline, marks: continued };
 }

@@ -11,7 +11,7 @@ export type Scale =
   | { kind: "plain"; unit: TimeUnit | null }
   /** Days from 1970-01-01. */
   | { kind: "day" }
-  /** Months from year 0, each from its day `day`. */
+  /** Months from year 0, each from its day `day`, or from its last if it is shorter. */
   | { kind: "month"; day: number }
   /** Equal parts of each year, from year 0. */
   | { kind: "part"; perYear: number };
@@ -40,15 +40,19 @@ export interface Timeline {
 
 /** A position as days from 1970-01-01, or as it is for plain numbers. */
 export function instantOf(scale: Scale, position: number): number {
-  if (scale.kind === "month") return dayNumber(Math.floor(position / 12), (position % 12) + 1, scale.day);
+  if (scale.kind === "month") {
+    const [year, month] = [Math.floor(position / 12), (position % 12) + 1];
+    return Math.min(dayNumber(year, month, scale.day), dayNumber(year, month + 1, 0));
+  }
   if (scale.kind !== "part") return position;
   const year = Math.floor(position / scale.perYear);
   const days = firstDayOf(year + 1) - firstDayOf(year);
   return firstDayOf(year) + ((position - year * scale.perYear) * days) / scale.perYear;
 }
 
+/** NaN is passed over. */
 export function leastOf(values: readonly number[]): number {
-  return values.reduce((least, value) => (value < least ? value : least), Infinity);
+  return values.reduce((least, value) => (Number.isNaN(value) ? least : Math.min(least, value)), Infinity);
 }
 
 export const hasTime = ({ marks, lastDays }: Timeline, row: number): boolean =>
