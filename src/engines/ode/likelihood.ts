@@ -30,6 +30,7 @@ function accumulate(model: Model, size: number, walk: (visit: Visitor) => boolea
     spreadByDispersion: 0,
     spreadByReporting: 0,
     dispersionCurvature: 0,
+    countCurvature: 0,
   };
   let logLik = 0;
   const ran = walk((column, report, parts, gradients) => {
@@ -45,6 +46,7 @@ function accumulate(model: Model, size: number, walk: (visit: Visitor) => boolea
       if (slope !== 0) for (let i = 0; i < size; i++) gradient[i] += slope * gradients[part][i];
     }
     addOuter(information, gradients[MEAN], one.precision);
+    if (one.countCurvature > 0) addOuter(information, gradients[COUNT], one.countCurvature);
     for (let i = 0; i < size; i++) {
       direction[i] =
         one.spreadByDispersion * gradients[DISPERSION][i] + one.spreadByReporting * gradients[REPORTING][i];

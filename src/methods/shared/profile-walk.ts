@@ -6,7 +6,7 @@ import { quadraticForm, type Rows } from "../../numerics/linear.ts";
 import type { Objective, Slope } from "../../numerics/scoring.ts";
 import { clamp } from "../../numerics/summaries.ts";
 import type { Optimum } from "./optimum.ts";
-import { type PosteriorSlope, penalised } from "./posterior.ts";
+import { type PosteriorSlope, penalised, toValues } from "./posterior.ts";
 import { coast, type Station } from "./profile-coast.ts";
 import type { Target } from "./profile-targets.ts";
 import type { Climber } from "./ridge-climb.ts";
@@ -62,6 +62,7 @@ const DEAD_LEVEL = 2e-3;
 /** A change in log likelihood that is more than the optimiser's slack along a ridge. */
 const SLACK = 0.02;
 const MOST_STOPS = 60;
+const NUDGE = 0.01;
 /** A coordinate moves with the target if it goes this share as far. */
 export const PARTNER_SHARE = 0.25;
 /** The likelihood hardly notices a coordinate with less information. */
@@ -165,6 +166,22 @@ class Trail {
     return { ...stop, known: { point, score: slope.own.score }, steepness, converged };
   }
 
+  /** An estimate may have run far out along a ridge, and the way back is level for as long. */
+  isInbound(): boolean {
+    return this.target.range.some(Number.isFinite) && this.side * this.last.at < 0;
+  }
+
+  /** A parameter that does not move has met values at which the model cannot run, or else a failing optimiser. */
+  isAtLimit(): boolean {
+    const { likelihood, model, converged } = this.walker.optimum;
+    const { coordinate: j, unit } = this.target;
+    if (j === null) return true;
+    const beyond = this.last.point.with(j, this.last.at + this.side * unit * NUDGE);
+    return (
+      (converged || this.last.distance > NUDGE) && likelihood.logLik(toValues(model, beyond)) === -Infinity
+    );
+  }
+
   finish(end: Walk["end"], distance = this.last.distance): Walk {
     const plain = ({ at, logLik, point }: Stop): Station => ({ at, logLik, point });
     const [inside, outside] = [this.inside.map(plain), this.outside.map(plain)];
@@ -212,9 +229,9 @@ async function strideOn(trail: Trail, { optimum, critical, rough }: Walker, firs
     if (isBetter) return trail.finish("better");
     if (far) continue;
     if (gained < 0.05 * step) {
-      if (++stalls === 3) return trail.finish("stopped");
+      if (++stalls === 3) return trail.finish(trail.isAtLimit() ? "stopped" : "lost");
       stride /= 4;
-    } else if (hasLevelled(trail.inside, critical)) return trail.finish("flat");
+    } else if (!trail.isInbound() && hasLevelled(trail.inside, critical)) return trail.finish("flat");
     else {
       const toNextLevel = (gained * pace.stride) / Math.max(stop.z - near.z, 1e-9);
       stride = Math.min(LONGEST_STRIDE, 3 * stride, toNextLevel);

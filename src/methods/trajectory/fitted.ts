@@ -7,12 +7,9 @@ import type { Model } from "../../model/model.ts";
 import { bisect } from "../../numerics/bisect.ts";
 import { dot } from "../../numerics/linear.ts";
 import { criticalValue, normalQuantile } from "../../numerics/special.ts";
-import type { FittedRow, TimedEstimate } from "../result.ts";
+import type { FittedRow } from "../result.ts";
 import type { Band } from "./bands.ts";
-
-export interface TrajectoryRow extends TimedEstimate {
-  column: string;
-}
+import type { TrajectoryRow } from "./details.ts";
 
 /** Gauss-Hermite quadrature over the error of the mean. */
 const NODES = [-2.85697, -1.35563, 0, 1.35563, 2.85697];

@@ -11,7 +11,7 @@ import type { Model } from "../../model/model.ts";
 import type { Rows } from "../../numerics/linear.ts";
 import { UNBOUNDED } from "../../numerics/range.ts";
 import type { FitRequest, Method } from "../method.ts";
-import type { Details, MethodResult } from "../result.ts";
+import type { MethodResult } from "../result.ts";
 import { covarianceOf, effectiveParameters, withObservedInformation } from "../shared/covariance.ts";
 import { fittedModelOf, type StateEstimate, tablesOf } from "../shared/estimates.ts";
 import { type FormFit, fitForms } from "../shared/form-search.ts";
@@ -24,26 +24,20 @@ import { patternedResiduals, unexplainedReports } from "../shared/residual-warni
 import { settle } from "../shared/ridge-climb.ts";
 import { type Estimated, intervalsOf } from "../shared/uncertainty.ts";
 import { type Band, deltaBand, drawnBand } from "./bands.ts";
-import { fittedRows, scoresFor, type TrajectoryRow } from "./fitted.ts";
-import type { BandName } from "./options.ts";
+import { reportsAtLimit } from "./binomial-limit.ts";
+import type { StartRow, TrajectoryDetails } from "./details.ts";
+import { fittedRows, scoresFor } from "./fitted.ts";
 import { outbreakIntervals } from "./outbreak.ts";
 import { withPearsonDispersion } from "./quasi.ts";
 import { slicesOf } from "./slices.ts";
-import { disagreement, fitFromStarts, type StartRow } from "./starts.ts";
-
-export interface TrajectoryDetails extends Details {
-  /** How the intervals of the parameters were found. */
-  intervals: "wald" | "profile";
-  /** The mean of each report, with its band. */
-  trajectory: { bands: BandName; effectiveDraws: number | null; rows: TrajectoryRow[] };
-  /** Empty where the chosen form of beta began at another form's fit. */
-  starts: StartRow[];
-}
+import { disagreement, fitFromStarts } from "./starts.ts";
 
 /** With more estimated parameters than this, intervals are Wald's unless profiles are asked for. */
 const FEW_PARAMETERS = 8;
 /** A band needs about this many effective draws to have a few beyond each end. */
 const FEWEST_DRAWS = 100;
+/** On the unconstrained scale. */
+const FINISHING_MOVE = 0.1;
 
 function statesOf(model: Model): StateEstimate {
   const integrator = new Integrator(model, [], false);
@@ -69,17 +63,15 @@ async function search(request: FitRequest, context: RunContext): Promise<FormFit
   return { ...found, starts: startsOf.get(found.optimum.model) ?? [] };
 }
 
-/** Every printed figure of a sharp optimum should be right; on a ridge, these few steps do no harm. */
+/** Every printed figure of a sharp optimum should be right. On a ridge or a bound, more steps only run further out. */
 async function polish(rough: Optimum, context: RunContext): Promise<Optimum> {
   const settled = await settle(rough, context);
-  const { model, likelihood, values, weights, converged } = settled;
-  const sharp = await findOptimum(model, likelihood, values, context, {
-    weights,
-    holdWeights: true,
-    tolerance: 1e-8,
-    maxSteps: 6,
-  });
-  return sharp ? { ...sharp, converged: converged || sharp.converged } : settled;
+  const { model, likelihood, values, point, weights, converged } = settled;
+  const settings = { weights, holdWeights: true, tolerance: 1e-8, maxSteps: 3 };
+  const sharp = converged ? await findOptimum(model, likelihood, values, context, settings) : null;
+  return sharp?.point.every((x, j) => Math.abs(x - point[j]) < FINISHING_MOVE)
+    ? { ...sharp, converged }
+    : settled;
 }
 
 async function bandOf(
@@ -137,8 +129,8 @@ async function fit(request: FitRequest, context: RunContext): Promise<MethodResu
   const { optimum, ridge, profiles, witnesses } = examination;
   const { model, values } = optimum;
 
-  // Along a ridge the Hessian is a difference of large numbers, while Fisher's information stays reliable.
-  const curved = ridge.length > 0 ? optimum : withObservedInformation(optimum);
+  // Along a ridge or a flexible curve the Hessian is nearly singular by chance; Fisher's information stays reliable.
+  const curved = ridge.length > 0 || optimum.weights.size > 0 ? optimum : withObservedInformation(optimum);
   const covariance = covarianceAcross(curved, ridge);
   const estimated: Estimated = { model, values, level, uncertainty: { covariance } };
   const states = statesOf(model);
@@ -177,7 +169,8 @@ async function fit(request: FitRequest, context: RunContext): Promise<MethodResu
     warnings: [
       ...found.warnings,
       ...examination.warnings,
-      ...disagreement(starts, level),
+      ...disagreement(starts, tables.parameters, level),
+      ...reportsAtLimit(optimum),
       ...unexplainedReports(fitted, series),
       ...patternedResiduals(fitted, "Try --method laplace, which allows for chance in the epidemic itself."),
       ...cautions(optimum, band),

@@ -105,6 +105,8 @@ export function outbreakIntervals(fit: Estimated, witnesses: readonly Witness[])
   const N = model.parameters.findIndex(({ name }) => name === "N");
   const people: Range = N >= 0 && !estimatedIn(model).includes(N) ? [0, values[N]] : POSITIVE;
   const intervals = intervalsOf(fit, summary, { rangeOf: (i) => (i === 0 ? UNBOUNDED : people) });
+  const [{ lower }] = intervals;
+  intervals[0].lower = lower === null ? null : Math.max(model.t0, lower);
   const seen = sight(witnesses, summary);
   return Object.fromEntries(
     NAMES.flatMap((name, i) =>

@@ -30,9 +30,9 @@ export async function withPearsonDispersion(
 ): Promise<{ optimum: Optimum; dispersions: Record<string, ParameterEstimate> }> {
   const { model, values, weights } = optimum;
   const names = model.observations.map(({ family, dispersion }) => {
-    const parameter =
-      family === "quasipoisson" && dispersion.kind === "parameter" && model.parameters[dispersion.index];
-    return parameter && parameter.estimated ? parameter.name : null;
+    if (family !== "quasipoisson" || dispersion.kind !== "parameter") return null;
+    const { estimated, name } = model.parameters[dispersion.index];
+    return estimated ? name : null;
   });
   const squares = new Map(names.flatMap((name): [string, number[]][] => (name === null ? [] : [[name, []]])));
   if (squares.size === 0) return { optimum, dispersions: {} };

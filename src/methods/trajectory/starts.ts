@@ -7,20 +7,14 @@ import type { Model } from "../../model/model.ts";
 import { deriveSeed, Random } from "../../numerics/random.ts";
 import { criticalValue } from "../../numerics/special.ts";
 import type { FitRequest } from "../method.ts";
+import type { Interval } from "../result.ts";
 import { findOptimum, type Optimum } from "../shared/optimum.ts";
 import { estimatedIn, toPoint, toValues } from "../shared/posterior.ts";
 import { settle } from "../shared/ridge-climb.ts";
 import { startingPoints } from "../shared/starts.ts";
-import { feasibleStarts } from "./feasible-starts.ts";
+import { feasibleStarts } from "./binomial-limit.ts";
+import type { StartRow } from "./details.ts";
 import { type Ascent, ascend, ascentTask } from "./tasks.ts";
-
-/** Where one start ended, for the result. */
-export interface StartRow {
-  /** Null where the model could not be run from it. */
-  logLik: number | null;
-  reachedBest: boolean;
-  parameters: Record<string, number>;
-}
 
 const FEWEST_STARTS = 4;
 /** Of the extra starts, on the unconstrained scale. */
@@ -88,21 +82,34 @@ export async function fitFromStarts(
   return { optimum: await settle(optimum ?? likelihood.explainFailure(from), context), starts: rows };
 }
 
-/** A few starts that end far below the rest are usual. A rival peak, or a best that few reach, is not. */
-export function disagreement(starts: readonly StartRow[], level: number): Warning[] {
+/**
+ * A few starts that end far below the rest are usual. A best that few reach is not, nor a rival that fits about as
+ * well and lies outside the intervals.
+ */
+export function disagreement(
+  starts: readonly StartRow[],
+  intervals: Readonly<Record<string, Interval>>,
+  level: number,
+): Warning[] {
   const ended = starts
     .flatMap(({ logLik, ...row }) => (logLik === null ? [] : [{ ...row, logLik }]))
     .sort((a, b) => b.logLik - a.logLik);
-  const rival = ended.find(({ reachedBest }) => !reachedBest);
-  if (!rival) return [];
-  const agreeing = ended.indexOf(rival);
-  const gap = ended[0].logLik - rival.logLik;
-  const isClose = gap < criticalValue(level) ** 2 / 2;
-  if (!isClose && 2 * agreeing > ended.length) return [];
-  const values = Object.entries(rival.parameters).map(([name, value]) => `${name} = ${formatNumber(value)}`);
-  const advice = isClose
-    ? `That fits about as well, and may lie outside the intervals: ${listInWords(values)}.`
-    : "A better one may exist: try more with --starts.";
-  const message = `The starts disagree: ${agreeing} of ${ended.length} reached the best optimum, and the next is lower by ${formatNumber(gap)} in log likelihood. ${advice}`;
+  const gapOf = ({ logLik }: { logLik: number }): number => ended[0].logLik - logLik;
+  const close = ended.filter((start) => gapOf(start) < criticalValue(level) ** 2 / 2);
+  const isOutside = ([name, value]: [string, number]): boolean =>
+    value < (intervals[name]?.lower ?? -Infinity) || value > (intervals[name]?.upper ?? Infinity);
+  const rival = close.find(
+    ({ reachedBest, parameters }) => !reachedBest && Object.entries(parameters).some(isOutside),
+  );
+  const opening = `The starts disagree: ${ended.filter(({ reachedBest }) => reachedBest).length} of ${ended.length} reached the best optimum.`;
+  if (rival) {
+    const values = Object.entries(rival.parameters).map(
+      ([name, value]) => `${name} = ${formatNumber(value)}`,
+    );
+    const message = `${opening} Another fits about as well (${formatNumber(gapOf(rival), 2)} lower in log likelihood), yet lies outside the intervals: ${listInWords(values)}.`;
+    return [{ code: "starts-disagree", message }];
+  }
+  if (2 * close.length > ended.length || ended.length === 0) return [];
+  const message = `${opening} The likelihood has several peaks, and a better one may exist: try more with --starts.`;
   return [{ code: "starts-disagree", message }];
 }
