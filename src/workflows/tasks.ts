@@ -12,7 +12,7 @@ const GROUPS = new Map<string, () => Promise<TaskModule>>([
   ["profile", () => import("../methods/shared/profile-tasks.ts")],
   ["trajectory", () => import("../methods/trajectory/tasks.ts")],
   ["spectral", () => import("../methods/spectral/tasks.ts")],
-  ["if2", () => import("../methods/if2/tasks.ts")],
+  ["particle-fit", () => import("../methods/shared/particle-fit/tasks.ts")],
   ["pmcmc", () => import("../methods/pmcmc/tasks.ts")],
   ["particles", () => import("../engines/particles/tasks.ts")],
 ]);

@@ -1,4 +1,0 @@
-import type { Task } from "../../common/task.ts";
-
-// PLACEHOLDER
-export const TASKS: Task<never, unknown>[] = [];
