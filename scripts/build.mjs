@@ -6,3 +6,4 @@ const run = (command) => execSync(command, { stdio: ["ignore", process.stderr, p
 
 run("node scripts/build-kernels.mjs");
 run("npx tsdown --dts");
+run("npx vite build app");

@@ -1,4 +1,5 @@
 import type { FitResult } from "../methods/result.ts";
+import type { Comparison } from "../workflows/compare/compare.ts";
 import { answerOf, describeFit, seriesName } from "./fit/answer.ts";
 import { parametersSection, statisticsSection } from "./fit/estimates.ts";
 import { fittedSection } from "./fit/fitted.ts";
@@ -15,23 +16,29 @@ function warningsSection({ warnings }: FitResult): Section {
   return { title: "Warnings", blocks: items.length > 0 ? [{ kind: "list", items, warning: true }] : [] };
 }
 
-/** The report of a fit as data, for `renderPage` or for a live page. */
+/** The sections of a fit's report in their order, grouped as the app shows them. */
+export async function fitSections(
+  result: FitResult,
+): Promise<Record<"curves" | "parameters" | "checks" | "record", Section[]>> {
+  return {
+    curves: [
+      transmissionSection(result),
+      fittedSection(result),
+      susceptiblesSection(result),
+      varyingSection(result),
+    ],
+    parameters: [parametersSection(result), statisticsSection(result), assumptionsSection(result)],
+    checks: [
+      residualsSection(result),
+      profilesSection(result),
+      ...((await methodReportOf(result)).sections ?? []),
+    ],
+    record: [readingSection(result), rerunSection(result)],
+  };
+}
+
 export async function fitPage(result: FitResult): Promise<Page> {
-  const sections = [
-    warningsSection(result),
-    transmissionSection(result),
-    fittedSection(result),
-    susceptiblesSection(result),
-    varyingSection(result),
-    residualsSection(result),
-    parametersSection(result),
-    statisticsSection(result),
-    profilesSection(result),
-    ...((await methodReportOf(result)).sections ?? []),
-    assumptionsSection(result),
-    readingSection(result),
-    rerunSection(result),
-  ];
+  const sections = [warningsSection(result), ...Object.values(await fitSections(result)).flat()];
   return {
     title: `Transmission rate: ${seriesName(result)}`,
     subtitle: describeFit(result),
@@ -40,7 +47,8 @@ export async function fitPage(result: FitResult): Promise<Page> {
   };
 }
 
-/** A fit as one HTML page, with its plots, that needs no other file and no network. */
-export async function renderReport(result: FitResult): Promise<string> {
-  return renderPage(await fitPage(result));
+/** A fit or a comparison as one HTML page, with its plots, that needs no other file and no network. */
+export async function renderReport(result: FitResult | Comparison): Promise<string> {
+  if (!("fits" in result)) return renderPage(await fitPage(result));
+  return renderPage((await import("./compare/page.ts")).comparisonPage(result));
 }

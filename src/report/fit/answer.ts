@@ -1,13 +1,14 @@
 // The result in words, for the top of the summary and of the report.
 import { formatNumber } from "../../common/wording.ts";
 import { seasonsOf } from "../../data/clock.ts";
+import type { Series } from "../../data/series.ts";
 import type { MethodName } from "../../methods/options.ts";
 import type { FitResult, Interval, TransmissionRow } from "../../methods/result.ts";
 import { mean } from "../../numerics/summaries.ts";
 import { type Axis, perUnit, seasonAxis, timeAxis } from "../toolkit/axes.ts";
 import { figuresFor, formatBounds, formatInterval, formatPercent } from "../toolkit/text.ts";
 
-const METHOD_IN_WORDS: Readonly<Record<MethodName, string>> = {
+export const METHOD_IN_WORDS: Readonly<Record<MethodName, string>> = {
   laplace: "state-space likelihood",
   trajectory: "trajectory matching",
   tsir: "time-series SIR regression",
@@ -114,14 +115,16 @@ export function countOf(count: number, noun: string): string {
   return `${count.toLocaleString("en-US")} ${noun}${count === 1 ? "" : "s"}`;
 }
 
+/** "548 reports (3 missing), 1920-01-01 to 1940-12-17". */
+export function describeReports({ rows, clock }: Series): string {
+  const axis = timeAxis(clock);
+  const [first, last] = [rows[0], rows[rows.length - 1]].map(({ date, time }) => date ?? axis.describe(time));
+  const missing = rows.filter(({ cases }) => cases === null).length;
+  return `${countOf(rows.length, "report")}${missing > 0 ? ` (${missing} missing)` : ""}, ${first} to ${last}`;
+}
+
 /** What was fitted to what: "548 reports, 1920-01-01 to 1940-12-17; model sir; method laplace (…)". */
 export function describeFit({ method, provenance: { data, model } }: FitResult): string {
-  const axis = timeAxis(data.clock);
-  const [first, last] = [data.rows[0], data.rows[data.rows.length - 1]].map(
-    ({ date, time }) => date ?? axis.describe(time),
-  );
-  const missing = data.rows.filter(({ cases }) => cases === null).length;
-  const reports = countOf(data.rows.length, "report") + (missing > 0 ? ` (${missing} missing)` : "");
   const named = model.file.name ? `model ${model.file.name}; ` : "";
-  return `${reports}, ${first} to ${last}; ${named}method ${method} (${METHOD_IN_WORDS[method]})`;
+  return `${describeReports(data)}; ${named}method ${method} (${METHOD_IN_WORDS[method]})`;
 }

@@ -1,18 +1,26 @@
+import type { TimeUnit } from "../../data/clock.ts";
 import type { FitResult } from "../../methods/result.ts";
-import { BUILT_IN_NAMES } from "../../model/options.ts";
+import { BUILT_IN_NAMES, type ModelOptions } from "../../model/options.ts";
 import { perUnit } from "../toolkit/axes.ts";
 
+const builtInNamed = ({ model = "sir" }: ModelOptions): string | null =>
+  BUILT_IN_NAMES.find((name) => name === model) ?? null;
+
 /** The built-in model's name, or null where the user brought a model. */
-export function builtInOf({ provenance: { options } }: FitResult): string | null {
-  return BUILT_IN_NAMES.find((name) => name === (options.model ?? "sir")) ?? null;
+export function builtInOf({ provenance }: FitResult): string | null {
+  return builtInNamed(provenance.options);
+}
+
+export function meaningsOf({ provenance, timeUnit }: FitResult): ReadonlyMap<string, string> {
+  return meaningsFor(provenance.options, timeUnit);
 }
 
 /** What a name stands for, with its unit. In a user's own model, only that user knows what most names mean. */
-export function meaningsOf(result: FitResult): ReadonlyMap<string, string> {
-  const per = perUnit(result.timeUnit);
-  const units = `${result.timeUnit ?? "time unit"}s`;
-  const model = builtInOf(result);
-  const covariate = result.provenance.options.beta?.toString().startsWith("covariate");
+export function meaningsFor(options: ModelOptions, timeUnit: TimeUnit | null): ReadonlyMap<string, string> {
+  const per = perUnit(timeUnit);
+  const units = `${timeUnit ?? "time unit"}s`;
+  const model = builtInNamed(options);
+  const covariate = options.beta?.toString().startsWith("covariate");
   const everywhere = {
     beta: `transmission rate, ${per}`,
     meanBeta: `mean transmission rate, ${per}`,

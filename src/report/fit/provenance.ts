@@ -16,7 +16,7 @@ export function readingSection({ provenance }: FitResult): Section {
 }
 
 /** The user's own model, as a file to save. */
-function ownModel(result: FitResult): { name: string; text: string } | null {
+export function ownModel(result: FitResult): { name: string; text: string } | null {
   const { model } = result.provenance.options;
   if (builtInOf(result)) return null;
   if (typeof model === "string") return { name: "model.yaml", text: model };

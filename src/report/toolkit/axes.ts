@@ -4,6 +4,8 @@ import { type Clock, DAYS_IN, dateAt, dayAt, type TimeUnit } from "../../data/cl
 
 /** A horizontal axis for numbers that people know by other names, such as times by their dates. */
 export interface Axis {
+  /** True for a series' time, to which a view's `span` applies. */
+  isTime?: boolean;
   /** The value to give Plot. */
   at(value: number): number | Date;
   /** For tooltips and sentences. */
@@ -44,10 +46,12 @@ export function timeAxis(clock: Clock): Axis {
   if (dayAt(clock, 0) === null) {
     return {
       ...numberAxis(clock.unit ? `Time (${clock.unit}s)` : "Time"),
+      isTime: true,
       describe: (time) => `${clock.unit ?? "time"} ${formatNumber(time, 6)}`,
     };
   }
   return {
+    isTime: true,
     at: (time) => new Date((dayAt(clock, time) ?? 0) * MS_PER_DAY),
     describe: (time) => dateAt(clock, time) ?? "",
     scale(width: number, extent?: [number, number]): ScaleOptions {

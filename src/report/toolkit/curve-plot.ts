@@ -87,8 +87,17 @@ function sampleDots(dots: readonly Dot[]): Dot[] {
 /** Round numbers that are about evenly spaced on a square-root scale. */
 function rootTicks(top: number): number[] {
   const lowest = 10 ** Math.round(Math.log10(0.015 * top));
-  const ticks = [0.12, 0.3, 0.56, 0.88].map((share) => Number((share * top).toPrecision(1)));
-  return [...new Set([0, lowest, ...ticks])].filter((tick) => tick <= top);
+  const ticks = [0.12, 0.3, 0.56, 0.88].map((share) => {
+    const half = 10 ** Math.floor(Math.log10(share * top)) / 2;
+    const step = share * top < 5 * half ? half : 2 * half;
+    return Number((step * Math.round((share * top) / step)).toPrecision(2));
+  });
+  const isApart = (tick: number, below: number): boolean =>
+    Math.sqrt(tick / top) - Math.sqrt(below / top) > 0.07;
+  return [lowest, ...ticks].reduce(
+    (kept, tick) => (tick <= top && isApart(tick, kept[kept.length - 1]) ? [...kept, tick] : kept),
+    [0],
+  );
 }
 
 function extentOf({ curves = [], dots = [] }: CurvePlot): Domain | undefined {
@@ -97,10 +106,19 @@ function extentOf({ curves = [], dots = [] }: CurvePlot): Domain | undefined {
   return ends.length > 0 ? [Math.min(...ends), Math.max(...ends)] : undefined;
 }
 
+/** The part of a plot over time that lies in a span. */
+function within(plot: CurvePlot, span: View["span"]): CurvePlot {
+  if (!span || !plot.x.isTime) return plot;
+  const inside = ({ x }: { x: number }): boolean => span[0] <= x && x <= span[1];
+  const curves = plot.curves?.map((curve) => ({ ...curve, points: curve.points.filter(inside) }));
+  return { ...plot, curves, dots: plot.dots?.filter(inside) };
+}
+
 /** Lines with bands, data and reference lines against one axis: what most figures are. */
-export function curvePlot(plot: CurvePlot): PlotRecipe {
+export function curvePlot(whole: CurvePlot): PlotRecipe {
   return (view) => {
-    const { Plot, width, interactive } = view;
+    const { Plot, width, interactive, span } = view;
+    const plot = within(whole, span);
     const { x, yLabel, curves = [], dots = [], references = [], scale = "linear", height } = plot;
     const domain = domainOf(plot);
     const shown = sampleDots(dots);

@@ -18,8 +18,8 @@ function setAttributes(element: Element, attributes: Record<string, string | num
 }
 
 function drawPlot(recipe: PlotRecipe, canvas: Canvas, defaultHeight: number): Element {
-  const { Plot, document, width, interactive } = canvas;
-  const options = recipe({ Plot, width, interactive });
+  const { Plot, document, width, interactive, span } = canvas;
+  const options = recipe({ Plot, width, interactive, span });
   const axes: PlotOptions = {
     x: { labelAnchor: "center", labelArrow: "none", ...options.x },
     y: { labelArrow: "none", ...options.y },

@@ -2,12 +2,10 @@ import type { Canvas } from "./draw.ts";
 import { PAGE_STYLE } from "./page-style.ts";
 import type { Block, Figure, Page, Table } from "./section.ts";
 import { inlineSvg, loadCanvas } from "./svg.ts";
-import { formatCell, numericColumns } from "./table.ts";
+import { cellClass, formatCell, numericColumns } from "./table.ts";
 import { escapeMarkup } from "./text.ts";
 
 const NARROW_WIDTH = 360;
-/** A cell up to this long, such as an interval, is kept on one line. */
-const SHORT_CELL = 20;
 /** A second guard beside the escaping: the browser runs no script in the page and fetches nothing for it. */
 const POLICY = "default-src 'none'; style-src 'unsafe-inline'; img-src data:";
 
@@ -18,11 +16,8 @@ function element(tag: string, text: string | undefined, className?: string): str
 
 function tableHtml(table: Table): string {
   const numeric = numericColumns(table);
-  const rowHtml = (tag: string, texts: string[]): string => {
-    const classOf = (j: number): string =>
-      numeric[j] ? "number" : texts[j].length <= SHORT_CELL ? "short" : "";
-    return `<tr>${texts.map((text, j) => element(tag, text, classOf(j))).join("")}</tr>`;
-  };
+  const rowHtml = (tag: string, texts: string[]): string =>
+    `<tr>${texts.map((text, j) => element(tag, text, cellClass(text, numeric[j]))).join("")}</tr>`;
   const head = table.header.some(Boolean) ? `<thead>${rowHtml("th", table.header)}</thead>` : "";
   const body = table.rows.map((row) => rowHtml("td", row.map(formatCell))).join("\n");
   const note = element("p", table.caption, "note");

@@ -8,6 +8,8 @@ export interface View {
   width: number;
   /** True in a live page, where marks may have tooltips. */
   interactive: boolean;
+  /** In a live page, the first and the last time to show. */
+  span?: [number, number];
 }
 
 /** Options for `Plot.plot`, without its own `title`, `caption` or `legend`, which are not SVG. */

@@ -18,6 +18,15 @@ export function numericColumns({ header, rows }: Cells): boolean[] {
   );
 }
 
+/** A cell up to this long, such as an interval, is kept on one line. */
+const SHORT_CELL = 20;
+
+/** The class by which a page's style sets a cell. */
+export function cellClass(text: string, isNumeric: boolean): string {
+  if (isNumeric) return "number";
+  return text.length <= SHORT_CELL ? "short" : "";
+}
+
 const WIDE = /[\p{sc=Han}\p{sc=Hiragana}\p{sc=Katakana}\p{sc=Hangul}\p{Emoji_Presentation}\uff01-\uff60]/gu;
 
 /** The cells of a terminal that a text takes up. */

@@ -1,0 +1,69 @@
+// The long jobs: one at a time, with progress, and cancelled by ending their worker.
+import type { CompareOptions, Progress } from "../../src/index.ts";
+import { longWorker } from "../work/client.ts";
+import { keyOf, problemOf } from "../work/request.ts";
+import { currentRequest, inspectNow } from "./editing.ts";
+import { goTo } from "./navigation.ts";
+import { METHOD_SPECIFIC } from "./settings.ts";
+import { getState, type JobScreen, type State, update } from "./store.ts";
+
+type Work = (onProgress: (progress: Progress) => void) => Promise<Partial<State>>;
+
+/** An earlier outcome stays until a new one replaces it. */
+async function run(screen: JobScreen, work: Work): Promise<void> {
+  if (getState().running) return;
+  const { source } = getState();
+  const running = { screen, progress: null, startedAt: Date.now() };
+  update({ running, failure: null });
+  goTo(screen);
+  const change = await work((progress) => update({ running: { ...running, progress } })).catch((error) => ({
+    failure: { screen, problem: problemOf(error) },
+  }));
+  if (getState().source === source) update({ ...change, running: null });
+}
+
+/** Settings that are refused keep the user where they can be mended. */
+async function isReady(): Promise<boolean> {
+  await inspectNow();
+  if (!getState().inspection?.value.problem) return true;
+  goTo("model");
+  requestAnimationFrame(() => document.querySelector<HTMLElement>("main .problem")?.focus());
+  return false;
+}
+
+export async function startFit(): Promise<void> {
+  const request = (await isReady()) && currentRequest();
+  if (!request) return;
+  await run("results", async (onProgress) => ({
+    result: { value: await longWorker.run("fit", request, onProgress), key: keyOf(request) },
+    forecast: null,
+    unsaved: true,
+  }));
+}
+
+/** Where methods are compared, each has its own default settings. */
+export async function startComparison(lists: CompareOptions): Promise<void> {
+  const request = currentRequest();
+  if (!request) return;
+  const { method = "laplace", ...given } = request.options;
+  const common = Object.entries(given).filter(([name]) => !METHOD_SPECIFIC.some((own) => own === name));
+  const options = lists.methods ? Object.fromEntries(common) : given;
+  const input = { ...request, options, lists: { methods: [method], ...lists } };
+  await run("compare", async (onProgress) => ({
+    comparison: { value: await longWorker.run("compare", input, onProgress), key: keyOf(request) },
+    unsaved: true,
+  }));
+}
+
+export async function startForecast(horizon: number): Promise<void> {
+  const result = getState().result?.value;
+  if (!result) return;
+  await run("forecast", async (onProgress) => {
+    const forecast = await longWorker.run("forecast", { result, horizon }, onProgress);
+    return getState().result?.value === result ? { forecast } : {};
+  });
+}
+
+export function cancel(): void {
+  longWorker.stop();
+}

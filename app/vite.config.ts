@@ -1,0 +1,23 @@
+import { defineConfig } from "vite";
+
+// What the command loads on demand, the app may well need at once.
+const checks = { ineffectiveDynamicImport: false, pluginTimings: false };
+
+export default defineConfig({
+  // Relative addresses let the folder be served under any path.
+  base: "./",
+  logLevel: "warn",
+  // The ordinary build of linkedom looks for a Node module.
+  resolve: { alias: { linkedom: "linkedom/worker" } },
+  // Each worker is one file: Safari runs a worker's script again when a chunk imports from it.
+  worker: { format: "es", rolldownOptions: { checks, output: { codeSplitting: false } } },
+  build: {
+    outDir: "../dist/app",
+    emptyOutDir: true,
+    target: "es2023",
+    rolldownOptions: { checks },
+    modulePreload: false,
+    assetsInlineLimit: 0,
+    reportCompressedSize: false,
+  },
+});
