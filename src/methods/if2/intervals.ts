@@ -1,7 +1,7 @@
 // The intervals that replace those from the covariance: from profiles, from slices, and across ridges.
 import type { RunContext } from "../../common/task.ts";
 import type { Warning } from "../../common/warning.ts";
-import { formatNumber, listInWords } from "../../common/wording.ts";
+import { listInWords } from "../../common/wording.ts";
 import { variablesIn } from "../../model/expression/tree.ts";
 import { valueAt } from "../../model/inputs.ts";
 import type { Model, Parameter } from "../../model/model.ts";
@@ -13,11 +13,12 @@ import { findOptimum, type Optimum } from "../shared/optimum.ts";
 import { scalarsOf } from "../shared/particle-fit/problem.ts";
 import { estimatedIn, toValues } from "../shared/posterior.ts";
 import { type Examination, examineOptimum } from "../shared/profile.ts";
+import { type ProfileEnd, profileWarnings } from "../shared/profile-warnings.ts";
 import type { If2Details } from "./details.ts";
 import { type Traced, traceProfiles } from "./profiles.ts";
 import { pooledError, type Search, toleranceFor } from "./search.ts";
 
-export interface Refinement extends Pick<Examination, "intervals" | "ridge" | "witnesses" | "warnings"> {
+export interface Refinement extends Pick<Examination, "intervals" | "witnesses" | "warnings"> {
   details: Pick<If2Details, "profiles" | "profilePoints">;
 }
 
@@ -35,8 +36,8 @@ function holding(estimate: number, { lower, upper }: Pick<Interval, "lower" | "u
   };
 }
 
-/** Whether parameters can be told apart is a matter of the model's structure, which the Gaussian filter shares. */
-async function findRidge(
+/** Ridges and open ends come of the model's structure, which the Gaussian filter shares, and it finds them cheaply. */
+async function examineStructure(
   model: Model,
   view: Optimum | null,
   level: number,
@@ -49,9 +50,7 @@ async function findRidge(
     stage: "Looking for ridges",
   };
   const optimum = view && (await findOptimum(model, view.likelihood, view.values, context, settings));
-  const found =
-    optimum && (await examineOptimum(optimum, { engine: "gaussian", level, intervals: "wald" }, context));
-  return found?.ridge.length ? found : null;
+  return optimum && examineOptimum(optimum, { engine: "gaussian", level, intervals: "wald" }, context);
 }
 
 function endsOf(
@@ -69,31 +68,16 @@ function endsOf(
 
 function endWarnings(model: Model, traced: readonly Traced[]): Warning[] {
   const ends = traced.flatMap((each) =>
-    endsOf(model, each).map((end, side) => ({
-      ...end,
-      name: parameterAt(model, each.coordinate).name,
-      side,
-    })),
+    endsOf(model, each).map(
+      (end, side): ProfileEnd => ({
+        ...end,
+        name: parameterAt(model, each.coordinate).name,
+        side: side ? "upper" : "lower",
+        isLost: false,
+      }),
+    ),
   );
-  const open = ends
-    .filter(({ kind }) => kind === "open")
-    .map(({ name, side }) => `${side ? "upper" : "lower"} limit on ${name}`);
-  const edges = ends
-    .filter(({ kind }) => kind === "bound")
-    .map(({ name, bound }) => `${name} = ${formatNumber(bound ?? 0)}`);
-  return [
-    ...(open.length > 0
-      ? [{ code: "open-interval", message: `The likelihood sets no ${listInWords(open, "or")}.` }]
-      : []),
-    ...(edges.length > 0
-      ? [
-          {
-            code: "interval-at-bound",
-            message: `The data allow ${listInWords(edges)}: there the interval ends at the edge of the range, not at a limit set by the data.`,
-          },
-        ]
-      : []),
-  ];
+  return profileWarnings(ends, { names: [], depth: Infinity }, undefined);
 }
 
 /** A parameter's interval, and that of each derived number which follows from it alone, such as R0 from beta. */
@@ -155,34 +139,30 @@ export async function refineIntervals(
   const { plan, estimate } = search;
   const { model } = plan;
   const values = toValues(model, estimate.point);
-  const ridge = await findRidge(model, view, level, context);
   const refits = options.intervals === "profile";
-  const coordinates = scalarsOf(model)
-    .filter((j) => !ridge?.ridge.includes(parameterAt(model, j).name))
-    .filter(
-      (j) =>
-        refits ||
-        (view && view.score.information[j][j] < VAGUE && parameterAt(model, j).range.some(Number.isFinite)),
-    );
+  const examined = await examineStructure(model, view, level, context);
+  const structure = (refits ? examined?.ridge : examined?.witnesses)?.length ? examined : null;
+  const isWanted = (j: number): boolean => {
+    const { name, range } = parameterAt(model, j);
+    if (refits) return !structure?.ridge.includes(name);
+    const isVague = view !== null && view.score.information[j][j] < VAGUE && range.some(Number.isFinite);
+    return isVague && !structure?.intervals.has(name);
+  };
+  const coordinates = scalarsOf(model).filter(isWanted);
   const traced = await traceProfiles(
     plan,
     estimate.point,
     { coordinates, refits, covariance, level },
     context,
   );
-  const acrossRidge = [...(ridge?.intervals ?? [])].map(([name, interval]): [string, Interval] => {
+  const structural = [...(structure?.intervals ?? [])].map(([name, interval]): [string, Interval] => {
     const expr = model.quantities.get(name);
     return [name, expr ? holding(valueAt(model, expr, values, model.t0), interval) : interval];
   });
   return {
-    intervals: new Map([...acrossRidge, ...traced.flatMap((each) => intervalsFrom(model, values, each))]),
-    ridge: ridge?.ridge ?? [],
-    witnesses: ridge?.witnesses ?? [],
-    warnings: [
-      ...higherPeaks(search, traced),
-      ...(ridge?.warnings.filter(({ code }) => code === "not-identifiable") ?? []),
-      ...endWarnings(model, traced),
-    ],
+    intervals: new Map([...structural, ...traced.flatMap((each) => intervalsFrom(model, values, each))]),
+    witnesses: structure?.witnesses ?? [],
+    warnings: [...higherPeaks(search, traced), ...(structure?.warnings ?? []), ...endWarnings(model, traced)],
     details: refits ? profileDetails(model, traced) : {},
   };
 }

@@ -7,7 +7,7 @@ import { deriveSeed } from "../../numerics/random.ts";
 import { mean, variance } from "../../numerics/summaries.ts";
 import type { FitRequest, Method } from "../method.ts";
 import type { MethodResult } from "../result.ts";
-import { effectiveParameters } from "../shared/covariance.ts";
+import { effectiveParameters, withFewCounts } from "../shared/covariance.ts";
 import { fittedModelOf, type StateEstimate, type Tables, tablesOf } from "../shared/estimates.ts";
 import { beginningOf, needsLaplace, refuseNothingToEstimate } from "../shared/particle-fit/beginning.ts";
 import { diagnose, withGrowthRate } from "../shared/particle-fit/diagnose.ts";
@@ -91,14 +91,15 @@ function searchDetails({
 }
 
 async function fit(request: FitRequest, context: RunContext): Promise<MethodResult> {
-  const { level, seed } = request;
+  const { level, seed, estimatesOnly } = request;
   const beginning = beginningOf(request);
   const search = await searchMaximum(request, beginning, context);
   const { plan, estimate } = search;
   const { model, problem, judging } = plan;
   const view = gaussianView(plan, estimate, request.spec.file);
   const df = view ? effectiveParameters(view) : (request.warmStart?.df ?? estimate.point.length);
-  const covariance = view && (await checkedCovariance(plan, view, estimate, context));
+  const covariance =
+    view && withFewCounts(await checkedCovariance(plan, view, estimate, context), view, df, level);
   const refinement = await refineIntervals(request, search, { view, covariance }, context);
   const fitted: Estimated = {
     model,
@@ -114,7 +115,7 @@ async function fit(request: FitRequest, context: RunContext): Promise<MethodResu
     tablesFor({ ...fitted, values, uncertainty: null }),
   );
   const effort = { particles: FINAL_FACTOR * judging.particles, replicates: judging.replicates };
-  const diagnosis = await diagnose(fitted, { problem, ...effort, df, paths, seed }, context);
+  const diagnosis = await diagnose(fitted, { problem, ...effort, df, paths, seed, estimatesOnly }, context);
   const warnings = [
     ...search.doubts,
     ...beginning.warnings,

@@ -152,12 +152,10 @@ function doubtsAbout(
       warm.penalised - estimate.penalised > tolerance &&
       `Iterated filtering ended ${formatNumber(warm.penalised - estimate.penalised, 2)} below the log likelihood of its start`,
   ];
-  return problems
-    .filter(Boolean)
-    .map((problem) => ({
-      code: "not-converged",
-      message: `${problem}, so this may not be the maximum. ${MORE}`,
-    }));
+  return problems.filter(Boolean).map((problem) => ({
+    code: "not-converged",
+    message: `${problem}, so this may not be the maximum. ${MORE}`,
+  }));
 }
 
 export async function searchMaximum(

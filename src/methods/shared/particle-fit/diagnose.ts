@@ -33,6 +33,8 @@ export interface DiagnosisSettings extends Effort {
   df: number;
   paths: readonly Path[];
   seed: number;
+  /** Leaves out the predictions, simulations and benchmarks. */
+  estimatesOnly?: boolean;
 }
 
 /** Enough for the ends of a prediction interval, however precise the likelihood is with fewer. */
@@ -66,7 +68,7 @@ function statesOf(
 /** Throws a `FitError` that names the report where every filter fails. */
 export async function diagnose(
   { model, values, level }: Estimated,
-  { problem, particles, replicates, df, paths, seed }: DiagnosisSettings,
+  { problem, particles, replicates, df, paths, seed, estimatesOnly }: DiagnosisSettings,
   context: RunContext,
 ): Promise<Diagnosis> {
   const { spec, series, dt, stepCorrection } = problem;
@@ -74,8 +76,10 @@ export async function diagnose(
   const found = await particleLogLik(spec, series, values, settings, context);
   const point = Array.from(toPoint(model, values));
   const predicting = { problem, point, particles: Math.max(particles, PREDICTING_PARTICLES), level, seed };
-  const [{ fitted, simulations }] = await context.map(PREDICT_TASK, [predicting], "Predicting the reports");
-  const benchmarks = await benchmarksOf(model);
+  const [{ fitted, simulations }] = estimatesOnly
+    ? [{ fitted: [], simulations: [] }]
+    : await context.map(PREDICT_TASK, [predicting], "Predicting the reports");
+  const benchmarks = estimatesOnly ? [] : await benchmarksOf(model);
   const reports = series.rows.map(({ end }, r) => ({
     time: end,
     effectiveSize: found.effectiveSize[r],
