@@ -5,7 +5,7 @@ import type { FitOptions } from "../../src/methods/options.ts";
 import { bindModel } from "../../src/model/bind.ts";
 import type { ModelFile } from "../../src/model/file.ts";
 import { startingValues, valueAt } from "../../src/model/inputs.ts";
-import { simulate } from "../../src/workflows/simulate.ts";
+import { simulate } from "../../src/workflows/simulate/simulate.ts";
 
 export interface Truth {
   model: ModelFile;
@@ -106,7 +106,8 @@ export const TRUTHS: Record<string, Truth> = {
     5e6,
     20,
   ),
-  "weekly-lockdown": closed("if(t < 7.4, 1.9, if(t < 18.7, 0.75, 1.3))", 1, 36, 5e6, 20),
+  "weekly-lockdown": closed("if(t < 8, 2, if(t < 20, 0.8, 1.4))", 1, 40, 5e6, 10),
+  "mid-report-lockdown": closed("if(t < 7.4, 1.9, if(t < 18.7, 0.75, 1.3))", 1, 36, 5e6, 20),
 };
 
 /** One run of a truth, and its beta as a function of time. */

@@ -9,7 +9,7 @@ import { variablesIn, ZERO } from "../../model/expression/tree.ts";
 import { inputsAt, startingValues, valueAt } from "../../model/inputs.ts";
 import type { Model, Renewal } from "../../model/model.ts";
 import { gammaInterval, tableInterval } from "../../model/renewal-interval.ts";
-import { dot, zeros } from "../../numerics/linear.ts";
+import { zeros } from "../../numerics/linear.ts";
 import { clamp } from "../../numerics/summaries.ts";
 import { InputGrid } from "./input-grid.ts";
 import { type Dynamics, momentsLength, type Pass } from "./moments.ts";
@@ -113,25 +113,36 @@ export function renewalDynamics(model: Model, renewal: Renewal): Dynamics {
   );
 
   // The three flows of a step stand after the states, so that a step is a few operations on rows and columns.
+  // The history does not move: `cells` says where each age lies, and the youngest takes the place that is freed.
   const wide = size + 3;
   const mean = new Float64Array(wide);
   const covariance = zeros(wide);
-  const slope = new Float64Array(1 + lags);
+  const cells = new Int32Array(size);
+  const slopes = new Float64Array(1 + lags);
 
   /** Variable `to` becomes `keep` times itself plus `share` times `from`. */
   function mix(to: number, keep: number, from: number, share: number): void {
-    const [row, source] = [covariance[to], covariance[from]];
+    const row = covariance[to];
+    const source = covariance[from];
     const own = keep * keep * row[to] + 2 * keep * share * row[from] + share * share * source[from];
     for (let j = 0; j < wide; j++) covariance[j][to] = row[j] = keep * row[j] + share * source[j];
     row[to] = own;
     mean[to] = keep * mean[to] + share * mean[from];
   }
 
-  /** A flow with this mean, these slopes in the first states, and this variance of its own. */
-  function addFlow(flow: number, expected: number, slopes: Float64Array, own: number): void {
+  /** A flow with this mean, the `slopes` in so many of the first states, and this variance of its own. */
+  function addFlow(flow: number, expected: number, states: number, own: number): void {
     const at = size + flow;
-    for (let j = 0; j < wide; j++) covariance[j][at] = covariance[at][j] = dot(slopes, covariance[j]);
-    covariance[at][at] = dot(slopes, covariance[at]) + own;
+    const row = covariance[at];
+    let variance = own;
+    for (let j = 0; j < wide; j++) {
+      const other = covariance[j];
+      let total = 0;
+      for (let k = 0; k < states; k++) total += slopes[k] * other[k];
+      other[at] = row[j] = total;
+      if (j < states) variance += slopes[j] * total;
+    }
+    row[at] = variance;
     mean[at] = expected;
   }
 
@@ -142,26 +153,32 @@ export function renewalDynamics(model: Model, renewal: Renewal): Dynamics {
     if (!(meanLag > dt && meanLag + 20 * Math.max(Math.sqrt(spread), spread / meanLag) < 1e4 * dt))
       return false;
     const { weights, stays } = kernelOf(meanLag, spread);
-    const hazard = (reproduction * (dot(weights, mean.subarray(1)) + (imported * length) / meanLag)) / people;
+    let infectious = (imported * length) / meanLag;
+    for (let k = 0; k < lags; k++) infectious += weights[k] * mean[cells[1 + k]];
+    const hazard = (reproduction * infectious) / people;
+    const S = mean[0];
     const survives = Math.exp((-deaths * length) / 2);
-    const [S, risk, dying] = [mean[0], -Math.expm1(-hazard) * survives, -Math.expm1(-deaths * length)];
-    slope[0] = risk;
+    const risk = -Math.expm1(-hazard) * survives;
+    const dying = (1 - risk) * -Math.expm1(-deaths * length);
+    slopes[0] = risk;
     for (let k = 0; k < lags; k++)
-      slope[1 + k] = (S * (survives - risk) * reproduction * weights[k]) / people;
+      slopes[cells[1 + k]] = (S * (survives - risk) * reproduction * weights[k]) / people;
     addFlow(
       INFECTION,
       S * risk,
-      slope,
+      1 + lags,
       S * risk * (1 - risk) * (theta ? (precision + S) / (precision + 1) : 1),
     );
-    addFlow(BIRTH, births * length, slope.subarray(0, 0), births * length);
-    addFlow(DEATH, S * (1 - risk) * dying, Float64Array.of((1 - risk) * dying), S * (1 - risk) * dying);
-    for (const flow of [INFECTION, BIRTH, DEATH]) mix(0, 1, size + flow, flow === BIRTH ? 1 : -1);
+    addFlow(BIRTH, births * length, 0, births * length);
+    slopes[0] = dying;
+    addFlow(DEATH, S * dying, 1, S * dying);
+    for (let flow = INFECTION; flow <= DEATH; flow++) mix(0, 1, size + flow, flow === BIRTH ? 1 : -1);
     if (isCounted) for (let i = 0; i < counted.length; i++) mix(totals[i], 1, size + counted[i], 1);
-    mix(lags, stays, lags - 1, 1);
-    for (const row of [mean, ...covariance]) row.copyWithin(2, 1, lags - 1);
-    covariance.splice(1, 0, ...covariance.splice(lags - 1, 1));
-    mix(1, 0, size + INFECTION, 1);
+    const freed = cells[lags - 1];
+    mix(lags, stays, freed, 1);
+    for (let k = lags - 1; k > 1; k--) cells[k] = cells[k - 1];
+    cells[1] = freed;
+    mix(freed, 0, size + INFECTION, 1);
     return Number.isFinite(hazard);
   }
 
@@ -177,10 +194,13 @@ export function renewalDynamics(model: Model, renewal: Renewal): Dynamics {
     },
     advance(moments: Float64Array, report: number, values: Float64Array, pass: Pass): boolean {
       for (let i = 0, at = size; i < size; i++) {
+        cells[i] = i;
         mean[i] = moments[i];
-        for (let j = 0; j <= i; j++) covariance[i][j] = covariance[j][i] = moments[at++];
+        const row = covariance[i];
+        for (let j = 0; j <= i; j++) row[j] = covariance[j][i] = moments[at++];
       }
-      for (const [part, { steps, length, grid }] of stretches[report].entries()) {
+      for (let part = 0; part < 2; part++) {
+        const { steps, length, grid } = stretches[report][part];
         if (pass !== "same-curves") grid.refresh(values);
         for (let i = 0; i < steps; i++) {
           findRates(mean, values, grid.inputs.subarray(i * model.inputs.length), rates);
@@ -188,8 +208,9 @@ export function renewalDynamics(model: Model, renewal: Renewal): Dynamics {
         }
       }
       for (let i = 0, at = size; i < size; i++) {
-        moments[i] = mean[i];
-        for (let j = 0; j <= i; j++) moments[at++] = covariance[i][j];
+        moments[i] = mean[cells[i]];
+        const row = covariance[cells[i]];
+        for (let j = 0; j <= i; j++) moments[at++] = row[cells[j]];
       }
       return true;
     },

@@ -3,6 +3,7 @@
 // and applying the chain rule costs about the same for a curve of 4 coefficients or of 100.
 import { type Rows, zeros } from "../../numerics/linear.ts";
 import { unconstrainedSlope } from "../../numerics/range.ts";
+import { clamp } from "../../numerics/summaries.ts";
 import type { Score } from "../likelihood.ts";
 import type { GaussianFilter } from "./filter.ts";
 import { covarianceIndex, momentsLength, type Pass } from "./moments.ts";
@@ -66,7 +67,7 @@ export class FilterScore {
       const local = this.coefficientsOf(report);
       for (const row of this.next) row.fill(0);
       const chained = carried + this.throughout.length + local.length + CHAIN_OVERHEAD < free.length;
-      if (!(chained ? this.byChainRule(report, values, local) : this.byDirections(report, values)))
+      if (!(chained ? this.byChainRule(report, values, local) : this.byDirections(report, values, local)))
         return null;
       this.accumulate(score, report);
       [this.last, this.next] = [this.next, this.last];
@@ -189,19 +190,26 @@ export class FilterScore {
   }
 
   /** Moves each parameter together with the moments that it has moved so far: cheaper where parameters are few. */
-  private byDirections(report: number, values: Float64Array): boolean {
+  private byDirections(report: number, values: Float64Array, local: readonly number[]): boolean {
     const { before, trial, last, length } = this;
     const scales = this.scales();
-    const pass = this.throughout.length < this.free.length ? "other-curves" : "same-curves";
-    for (let j = 0; j < this.free.length; j++) {
-      let largest = 1;
-      for (let k = 0; k < length; k++) largest = Math.max(largest, Math.abs(last[k][j]) / scales[k]);
+    const along = (j: number, pass: Pass): boolean => {
+      let largest = 0;
+      for (let k = 0; k < length; k++) {
+        const slope = Math.abs(last[k][j]);
+        if (slope > largest * scales[k]) largest = slope / scales[k];
+      }
+      // A coefficient whose time has not yet come.
+      if (largest === 0 && pass === "same-curves" && !this.throughout.includes(j)) return true;
       const value = values[this.free[j]];
-      const step = this.nudge(j, values, RELATIVE_STEP / Math.min(largest, 100));
+      const step = this.nudge(j, values, RELATIVE_STEP / clamp(largest, 1, 100));
       for (let k = 0; k < length; k++) trial[k] = before[k] + (step < Infinity ? step * last[k][j] : 0);
-      if (!this.differenceIn(j, step, report, values, pass, value)) return false;
-    }
-    return true;
+      return this.differenceIn(j, step, report, values, pass, value);
+    };
+    return (
+      this.free.every((_, j) => local.includes(j) || along(j, "same-curves")) &&
+      local.every((j) => along(j, "other-curves"))
+    );
   }
 
   /** A normal's information: (d location)^2 / spread + (d spread / spread)^2 / 2. */

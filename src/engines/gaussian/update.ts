@@ -8,6 +8,16 @@ import { MAX_NODES, Quadrature } from "./quadrature.ts";
 /** A mean of fewer people than this counts as this many, so that ratios stay finite. */
 const LEAST_MEAN = 1e-10;
 
+/** Its argument is mostly small here, and the series is then exact to rounding and several times quicker. */
+function expm1(x: number): number {
+  if (Math.abs(x) > 0.05) return Math.expm1(x);
+  return (
+    x *
+    (1 +
+      x * (1 / 2 + x * (1 / 6 + x * (1 / 24 + x * (1 / 120 + x * (1 / 720 + x * (1 / 5040 + x / 40320)))))))
+  );
+}
+
 export class ReportUpdate {
   /** Of the report, given the earlier ones. */
   logLik = 0;
@@ -27,6 +37,8 @@ export class ReportUpdate {
   private readonly slopes: Float64Array;
   private readonly shifts: Float64Array;
   private readonly means: Float64Array;
+  private readonly variances: Float64Array;
+  private readonly weighted = new Float64Array(MAX_NODES);
   private freshMean = 0;
   private freshCount = 0;
 
@@ -43,6 +55,7 @@ export class ReportUpdate {
     this.slopes = new Float64Array(size);
     this.shifts = new Float64Array(size);
     this.means = new Float64Array(size);
+    this.variances = new Float64Array(size);
   }
 
   /** The report's mean and variance. `law` holds its reporting rate, background and dispersion. */
@@ -82,50 +95,58 @@ export class ReportUpdate {
     return true;
   }
 
-  /** Given z, state i has mean m_i · g_i(z), with g_i = exp(b_i z - b_i^2 / 2) and b_i its log's slope on z. */
-  private condition(moments: Float64Array): void {
-    const { size, target, lasting, growth, slopes, shifts, means } = this;
+  /**
+   * Given z, state i has mean m_i · g_i(z), with g_i = exp(b_i z - b_i^2 / 2) and b_i its log's slope on z.
+   * Finds b_i, the posterior mean of g_i - 1, and the deviation from that at each node.
+   */
+  private findGrowth(moments: Float64Array, i: number): void {
+    const { size, target, growth, means } = this;
     const { weights, nodes, firstNode, spacing, prior } = this.quadrature;
-    const { sd } = prior;
-    for (let i = 0; i < size; i++) means[i] = Math.max(moments[i], LEAST_MEAN);
-    for (let i = 0; i < lasting; i++) {
-      const together = moments[covarianceIndex(size, i, target)] / (means[i] * means[target]);
-      const own = Math.sqrt(
-        Math.log1p(Math.max(0, moments[covarianceIndex(size, i, i)]) / (means[i] * means[i])),
-      );
-      // Moments that no lognormal has would give a correlation beyond 1.
-      const slope = sd > 0 ? Math.max(-own, Math.min(own, Math.log1p(Math.max(together, -0.99)) / sd)) : 0;
-      // g - 1 is carried, not g, as it may be tiny.
-      const ratio = Math.expm1(slope * spacing);
-      let excess = Math.expm1(slope * (firstNode - slope / 2));
-      let shift = 0;
-      for (let n = 0; n < nodes; n++) {
-        growth[i * MAX_NODES + n] = excess;
-        shift += weights[n] * excess;
-        excess =
-          excess > -0.999
-            ? excess + ratio * (1 + excess)
-            : Math.expm1(slope * (firstNode + (n + 1) * spacing - slope / 2));
-      }
-      slopes[i] = slope;
-      shifts[i] = Math.max(shift, 1e-12 - 1);
+    const together = moments[covarianceIndex(size, i, target)] / (means[i] * means[target]);
+    const own = Math.max(0, moments[covarianceIndex(size, i, i)]) / (means[i] * means[i]);
+    let slope = prior.sd > 0 ? Math.log1p(Math.max(together, -0.99)) / prior.sd : 0;
+    // Moments that no lognormal has would give a correlation beyond 1. As log(1 + x) > x / (1 + x), most need no log.
+    if (slope * slope * (1 + own) > own)
+      slope = Math.sign(slope) * Math.min(Math.abs(slope), Math.sqrt(Math.log1p(own)));
+    // g - 1 is carried, not g, as it may be tiny.
+    const ratio = expm1(slope * spacing);
+    let excess = expm1(slope * (firstNode - slope / 2));
+    let shift = 0;
+    for (let n = 0, at = i * nodes; n < nodes; n++, at++) {
+      growth[at] = excess;
+      shift += weights[n] * excess;
+      excess =
+        excess > -0.999
+          ? excess + ratio * (1 + excess)
+          : Math.expm1(slope * (firstNode + (n + 1) * spacing - slope / 2));
     }
-    for (let i = 0, at = size; i < lasting; i++) {
-      for (let j = 0; j <= i; j++, at++) {
+    shift = Math.max(shift, 1e-12 - 1);
+    for (let at = i * nodes; at < (i + 1) * nodes; at++) growth[at] -= shift;
+    this.slopes[i] = slope;
+    this.shifts[i] = shift;
+  }
+
+  private condition(moments: Float64Array): void {
+    const { size, lasting, growth, weighted, slopes, shifts, means, variances } = this;
+    const { weights, nodes } = this.quadrature;
+    for (let i = 0; i < size; i++) means[i] = Math.max(moments[i], LEAST_MEAN);
+    for (let i = 0; i < lasting; i++) this.findGrowth(moments, i);
+    for (let i = 0; i < lasting; i++) {
+      const row = covarianceIndex(size, i, 0);
+      for (let n = 0; n < nodes; n++) weighted[n] = weights[n] * growth[i * nodes + n];
+      for (let j = i; j >= 0; j--) {
         let between = 0;
-        for (let n = 0; n < nodes; n++)
-          between +=
-            weights[n] * (growth[i * MAX_NODES + n] - shifts[i]) * (growth[j * MAX_NODES + n] - shifts[j]);
+        for (let n = 0, at = j * nodes; n < nodes; n++, at++) between += weighted[n] * growth[at];
         const scale = means[i] * means[j];
-        const explained = Math.expm1(slopes[i] * slopes[j]);
-        const within = (moments[at] / scale - explained) / (1 + explained);
-        moments[at] = scale * (between + within * (between + (1 + shifts[i]) * (1 + shifts[j])));
-      }
-      if (moments[at - 1] < 0) moments[at - 1] = 0;
-      for (let j = 0; j < i; j++) {
-        const most = Math.sqrt(moments[at - 1] * moments[covarianceIndex(size, j, j)]);
-        const index = at - 1 - i + j;
-        moments[index] = Math.max(-most, Math.min(most, moments[index]));
+        const explained = expm1(slopes[i] * slopes[j]);
+        const within = (moments[row + j] - scale * explained) / (1 + explained);
+        const covariance = scale * between + within * (between + (1 + shifts[i]) * (1 + shifts[j]));
+        if (j === i) moments[row + j] = variances[i] = Math.max(0, covariance);
+        else {
+          const most = variances[i] * variances[j];
+          moments[row + j] =
+            covariance * covariance > most ? Math.sign(covariance) * Math.sqrt(most) : covariance;
+        }
       }
       moments[i] = means[i] * (1 + shifts[i]);
     }
