@@ -3,32 +3,32 @@ import type { Warning } from "../../common/warning.ts";
 import { isRecurrent } from "../../data/series.ts";
 import { GaussianFilter } from "../../engines/gaussian/filter.ts";
 import { filteredStates, predictReports } from "../../engines/gaussian/predictions.ts";
-import { countsOf } from "../../model/inputs.ts";
+import { countsOf, curvesOf } from "../../model/inputs.ts";
 import { sum } from "../../numerics/summaries.ts";
 import type { FittedRow, MethodResult } from "../result.ts";
-import { covarianceOf, effectiveParameters, withFewCounts } from "../shared/covariance.ts";
-import { fittedModelOf, type Tables, tablesOf } from "../shared/estimates.ts";
+import {
+  covarianceOf,
+  effectiveParameters,
+  withFewCounts,
+  withObservedInformation,
+} from "../shared/covariance.ts";
+import { fittedModelOf, type Tables, tablesOf, withGrowthRate } from "../shared/estimates.ts";
 import type { FormFit } from "../shared/form-search.ts";
-import { growthRateOf } from "../shared/growth.ts";
 import type { Optimum } from "../shared/optimum.ts";
 import type { Examination } from "../shared/profile.ts";
 import { withProfiles } from "../shared/profile-tables.ts";
 import { patternedResiduals, unexplainedReports } from "../shared/residual-warnings.ts";
-import { type Estimated, intervalsOf } from "../shared/uncertainty.ts";
+import type { Estimated } from "../shared/uncertainty.ts";
 import { allowForRivals, rivalWarnings } from "./rivals.ts";
 
 /** Above this share of zeros, a recurrent disease keeps dying out. */
 const FADE_OUT_SHARE = 0.15;
+/** With fewer, the expected information can be far from the likelihood's own curvature. */
+const FEW_COUNTS = 100;
 
 function tablesWithGrowth(fit: Estimated, filter: GaussianFilter): Tables {
   const at = (values: Float64Array): number[][] => filteredStates(filter, values).means;
-  const tables = tablesOf(fit, { at, variances: filteredStates(filter, fit.values).variances });
-  const growth = isRecurrent(fit.model.series) ? null : growthRateOf(fit.model);
-  if (!growth || !Number.isFinite(growth(fit.values))) return tables;
-  const [growthRate] = intervalsOf(fit, (values) => Float64Array.of(growth(values)), {
-    rangeOf: () => [-Infinity, Infinity],
-  });
-  return { ...tables, derived: { growthRate, ...tables.derived } };
+  return withGrowthRate(tablesOf(fit, { at, variances: filteredStates(filter, fit.values).variances }), fit);
 }
 
 function cautions({ model, converged }: Optimum): Warning[] {
@@ -56,11 +56,19 @@ export function describeFit(
   const optimum = examination?.optimum ?? found.optimum;
   const { model, values, weights } = optimum;
   const df = effectiveParameters(optimum);
+  const isShort = curvesOf(model).length === 0 && countsOf(model).length < FEW_COUNTS;
   const fit: Estimated = {
     model,
     values,
     level,
-    uncertainty: { covariance: withFewCounts(covarianceOf(optimum), optimum, df, level) },
+    uncertainty: {
+      covariance: withFewCounts(
+        covarianceOf(isShort ? withObservedInformation(optimum) : optimum),
+        optimum,
+        df,
+        level,
+      ),
+    },
   };
   const filter = new GaussianFilter(model);
   const own = allowForRivals(tablesWithGrowth(fit, filter), found, level);

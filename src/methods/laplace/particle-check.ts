@@ -5,7 +5,6 @@ import type { Warning } from "../../common/warning.ts";
 import { formatNumber } from "../../common/wording.ts";
 import { describeReport } from "../../data/series.ts";
 import { particleLogLik } from "../../engines/particles/log-lik.ts";
-import { defaultStep } from "../../engines/particles/step-size.ts";
 import type { ParticleLogLik } from "../../engines/particles/types.ts";
 import { withValues } from "../../model/fitted.ts";
 import { countsOf } from "../../model/inputs.ts";
@@ -14,6 +13,7 @@ import { clamp } from "../../numerics/summaries.ts";
 import type { FitRequest } from "../method.ts";
 import type { MethodResult } from "../result.ts";
 import type { Optimum } from "../shared/optimum.ts";
+import { fittingStep } from "../shared/particle-fit/problem.ts";
 
 export interface ParticleCheck extends Pick<MethodResult, "particleLogLik" | "warnings"> {
   settings?: Pick<ParticleLogLik, "particles" | "dt">;
@@ -24,9 +24,6 @@ const FIRST_WORK = 4e6;
 const SECOND_WORK = 3e7;
 const REPLICATES = 3;
 const ROUGH = 0.7;
-/** The fit is in continuous time, so a short series is checked with steps finer than the default. */
-const ENOUGH_STEPS = 1500;
-const FINEST = 5;
 /** The gap that is put down to the approximation: a constant, and so much for each count. */
 const ALLOWED_GAP = 3;
 const ALLOWED_PER_COUNT = 0.03;
@@ -58,9 +55,7 @@ export async function checkByParticles(
 ): Promise<ParticleCheck> {
   const { model, values, weights } = optimum;
   const span = model.series.rows[model.series.rows.length - 1].end - model.t0;
-  const usual = defaultStep(model, values);
-  const dt =
-    options.dt ?? usual / clamp(Math.floor((ENOUGH_STEPS * usual) / span), 1, model.renewal ? 1 : FINEST);
+  const dt = options.dt ?? fittingStep(model, values);
   const { replicates = REPLICATES, stepCorrection } = options;
   const particlesFor = (work: number): number =>
     options.particles ?? clamp(64 * Math.round((work * dt) / span / REPLICATES / 64), 256, 20_480);

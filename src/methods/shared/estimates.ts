@@ -1,12 +1,13 @@
 // The tables of a result that follow from a fitted model: parameters, beta over time and over the season, R0, Rt.
 import { dateAt } from "../../data/clock.ts";
-import { middleOf } from "../../data/series.ts";
+import { isRecurrent, middleOf } from "../../data/series.ts";
 import { compile } from "../../model/expression/compile.ts";
 import { derivative } from "../../model/expression/derivative.ts";
 import { type Expr, variablesIn } from "../../model/expression/tree.ts";
 import { withValues } from "../../model/fitted.ts";
 import { curvesOf, curveValue } from "../../model/inputs.ts";
 import type { Model } from "../../model/model.ts";
+import { UNBOUNDED } from "../../numerics/range.ts";
 import { mean } from "../../numerics/summaries.ts";
 import type {
   Details,
@@ -18,6 +19,7 @@ import type {
   TransmissionRow,
 } from "../result.ts";
 import { CYCLE, TREND } from "./drift.ts";
+import { growthRateOf } from "./growth.ts";
 import { estimatedIn, type Weights } from "./posterior.ts";
 import { type Estimated, intervalsOf } from "./uncertainty.ts";
 
@@ -242,6 +244,16 @@ export function tablesOf(fit: Estimated, states?: StateEstimate): Tables {
     varying: Object.fromEntries(varying),
     details: { seasonalBeta: seasonalBeta(fit), susceptibles: found.get("S")?.course },
   };
+}
+
+/** Adds the initial growth rate of an outbreak to the derived quantities. */
+export function withGrowthRate(tables: Tables, fit: Estimated): Tables {
+  const growth = isRecurrent(fit.model.series) ? null : growthRateOf(fit.model);
+  if (!growth || !Number.isFinite(growth(fit.values))) return tables;
+  const [growthRate] = intervalsOf(fit, (values) => Float64Array.of(growth(values)), {
+    rangeOf: () => UNBOUNDED,
+  });
+  return { ...tables, derived: { growthRate, ...tables.derived } };
 }
 
 export function fittedModelOf({ model, values, uncertainty }: Estimated, weights?: Weights): FittedModel {

@@ -28,6 +28,8 @@ export interface Fitter {
   fitAfresh(model: Model, likelihood: Likelihood, stage: string): Promise<Optimum>;
   /** Whether reporting and the level of a seasonal beta may drift, where the data ask for it. */
   allowsDrift?: boolean;
+  /** Forms that `auto` does not try. */
+  skips?: readonly string[];
 }
 
 export interface FormFit {
@@ -124,7 +126,7 @@ async function searchForms(search: Search, name: string, entry: VaryingEntry): P
   const found: Candidate[] = [];
   const failures: FitError[] = [];
   for (const form of candidateForms(bindModel(spec, series), entry)) {
-    if (!isWorthTrying(form, found)) continue;
+    if (search.fitter.skips?.includes(form) || !isWorthTrying(form, found)) continue;
     const fixed = form === "constant" ? {} : spec.fixedIfBetaVaries;
     const model = bindModel(withEntries(spec, { [name]: { ...entry, varies: form }, ...fixed }), series);
     try {
