@@ -1,9 +1,10 @@
 // How often forecast intervals hold the reports that follow: tsx bench/validation/forecasts.ts [RUNS] [CASE…]
+import { QUIET_CONTEXT } from "../../src/common/task.ts";
 import type { Series } from "../../src/data/series.ts";
 import type { FitOptions } from "../../src/methods/options.ts";
 import { deriveSeed, Random } from "../../src/numerics/random.ts";
 import { mean, variance } from "../../src/numerics/summaries.ts";
-import { fit } from "../../src/workflows/fit.ts";
+import { runFit } from "../../src/workflows/fit.ts";
 import { forecast } from "../../src/workflows/forecast/forecast.ts";
 import { drawSeries, TRUTHS, type Truth } from "./truths.ts";
 
@@ -61,7 +62,7 @@ async function hitsOf(name: string, run: number): Promise<[boolean, boolean][]> 
     rows: series.rows.slice(0, known),
     columns: [],
   };
-  const result = await fit(past, { ...chosen.options, ...options });
+  const result = await runFit(past, { ...chosen.options, ...options }, QUIET_CONTEXT, true);
   const { rows } = await forecast(result, { horizon, seed: run });
   return rows.map(({ quantiles }, ahead) => {
     const count = series.rows[known + ahead].cases ?? Number.NaN;

@@ -16,7 +16,8 @@ const TEXT_WIDTH = 100;
 
 /** "0.021 ± 0.002". */
 function withError(value: number | null, error: number | null, decimals: number): string | null {
-  const write = (x: number): string => (Math.abs(x) < 1e4 ? x.toFixed(decimals) : formatNumber(x));
+  const write = (x: number): string =>
+    Math.abs(x) < 1e4 ? x.toFixed(decimals).replace(/^-(?=[0.]+$)/, "") : formatNumber(x);
   return value === null ? null : `${write(value)}${error === null ? "" : ` ± ${write(error)}`}`;
 }
 

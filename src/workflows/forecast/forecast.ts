@@ -3,113 +3,38 @@ import { type ErrorDetails, FitError, InputError } from "../../common/errors.ts"
 import { checkOptions } from "../../common/options.ts";
 import type { RunContext } from "../../common/task.ts";
 import type { Warning } from "../../common/warning.ts";
-import { gaussianLikelihood } from "../../engines/gaussian/likelihood.ts";
-import type { Likelihood } from "../../engines/likelihood.ts";
-import { odeLikelihood } from "../../engines/ode/likelihood.ts";
-import type { FitResult, FittedModel } from "../../methods/result.ts";
-import { estimatedIn, toPoint } from "../../methods/shared/posterior.ts";
-import { bindModel, runningExpressions } from "../../model/bind.ts";
+import type { FitResult } from "../../methods/result.ts";
+import { runningExpressions } from "../../model/bind.ts";
 import { variablesIn } from "../../model/expression/tree.ts";
-import { FAMILIES } from "../../model/families.ts";
-import { curvesOf, startingValues } from "../../model/inputs.ts";
-import type { Model } from "../../model/model.ts";
+import { curvesOf } from "../../model/inputs.ts";
 import { deriveSeed, Random } from "../../numerics/random.ts";
 import { clamp } from "../../numerics/summaries.ts";
 import { asFiniteData } from "../finite-data.ts";
 import { type RunOptions, splitRunOptions, withContext } from "../run-options.ts";
+import { wanderingRival } from "./doubts.ts";
 import { extendSeries } from "./future.ts";
 import { FORECAST_OPTIONS, type ForecastOptions } from "./options.ts";
 import { drawParameters } from "./parameters.ts";
 import { type Forecast, summariseDraws } from "./result.ts";
+import { type Source, sourceOf, stepsOf } from "./source.ts";
 import { FORECAST_BATCH, type FutureBatch } from "./tasks.ts";
 
 const DEFAULT_QUANTILES = [0.025, 0.05, 0.1, 0.25, 0.5, 0.75, 0.9, 0.95, 0.975];
-const BATCHES = 10;
+const DRAWS_IN_BATCH = 25;
 /** The number of futures behind each quantile, over all parameter sets. */
 const FUTURES = 10_000;
 /** Beyond this share of failed parameter sets, those that remain no longer stand for the fit. */
 const MOST_FAILED = 0.25;
 
-function refuse(code: string, problem: string, remedy: string): never {
-  throw new InputError({ code, problem, remedy });
-}
-
 function probabilitiesOf({ quantiles = DEFAULT_QUANTILES }: ForecastOptions): number[] {
   const wrong = quantiles.find((given) => !(Number(given) > 0 && Number(given) < 1));
   if (wrong === undefined) return [...new Set(quantiles.map(Number))].sort((a, b) => a - b);
-  return refuse(
-    "bad-option",
-    `--quantiles cannot include "${wrong}".`,
-    "Give probabilities between 0 and 1.",
-  );
+  const problem = `--quantiles cannot include "${wrong}".`;
+  throw new InputError({ code: "bad-option", problem, remedy: "Give probabilities between 0 and 1." });
 }
 
-function processOf({ method, logLikKind }: FitResult): FutureBatch["process"] {
-  if (method === "trajectory") return "ode";
-  return logLikKind === "particle" ? "stepped" : "continuous";
-}
-
-function modelOf(result: FitResult): { fitted: FittedModel; model: Model } {
-  if (!result?.provenance?.data) {
-    refuse(
-      "bad-result",
-      "The first argument is not the result of a fit.",
-      "Pass what `fit` or `readResult` returns.",
-    );
-  }
-  const { fittedModel: fitted, method } = result;
-  // A spectrum has no phase, and a smoothed path obeys no model that could be run on.
-  if (!fitted || method === "spectral" || method === "profiling") {
-    const problem = `A ${method} fit has no model of the counts over time from which to forecast.`;
-    refuse(
-      "no-fitted-model",
-      problem,
-      "Fit the series with the default method, laplace, and forecast from that.",
-    );
-  }
-  const model = bindModel(fitted.spec, result.provenance.data);
-  const names = estimatedIn(model).map((i) => model.parameters[i].name);
-  const { covariance, draws = [] } = fitted;
-  const lists = [fitted.names, covariance ?? names, ...(covariance ?? []), ...draws];
-  if (
-    lists.some(({ length }) => length !== names.length) ||
-    names.some((name, j) => name !== fitted.names[j])
-  ) {
-    const problem = 'The parameters in the result\'s "fittedModel" are not those of its model.';
-    refuse("bad-result", problem, "Give the result.json that betafit fit wrote, unchanged.");
-  }
-  if (model.observations.some(({ family }) => !FAMILIES[family].hasLikelihood)) {
-    const remedy = "Fit again with --family negbin1, which has the same variance.";
-    refuse("no-likelihood", "The family quasipoisson has no distribution from which to forecast.", remedy);
-  }
-  return { fitted, model };
-}
-
-/** Null for a particle fit of a model that the Gaussian filter refuses. */
-function likelihoodOf(model: Model, process: FutureBatch["process"]): Likelihood | null {
-  try {
-    return process === "ode" ? odeLikelihood(model) : gaussianLikelihood(model);
-  } catch (error) {
-    if (process === "stepped" && error instanceof InputError) return null;
-    throw error;
-  }
-}
-
-async function parameterSets(
-  result: FitResult,
-  { fitted: { draws, covariance }, model }: ReturnType<typeof modelOf>,
-  count: number,
-  seed: number,
-  context: RunContext,
-): Promise<number[][]> {
-  if (draws?.length)
-    return Array.from({ length: count }, (_, i) => draws[Math.floor(((i + 0.5) * draws.length) / count)]);
-  if (!covariance?.length) return Array(count).fill([...toPoint(model, startingValues(model))]);
-  const random = new Random(deriveSeed(seed, "parameters"));
-  return drawParameters(model, likelihoodOf(model, processOf(result)), covariance, count, random, context);
-}
-
-function assumptionsOf(model: Model, process: FutureBatch["process"]): string[] {
+/** `wandering` is the share of the futures that come from a fit in which beta takes a random walk. */
+function assumptionsOf({ model, process }: Source, wandering: number): string[] {
   const curves = curvesOf(model).map(({ name, periodic }) =>
     periodic
       ? `${name} repeats its seasonal pattern.`
@@ -117,15 +42,23 @@ function assumptionsOf(model: Model, process: FutureBatch["process"]): string[] 
   );
   const beta = model.quantities.get("beta");
   const isConstant = beta && variablesIn([beta], "input").length + variablesIn([beta], "state").length === 0;
+  const constancy =
+    wandering > 0
+      ? `The data also allow a beta that wanders, so ${Math.round(100 * wandering)}% of the futures come from a fit with --beta walk. In the others beta stays constant.`
+      : "beta stays constant: the intervals allow for no change in behaviour or control.";
   return [
     process === "ode"
       ? "The epidemic follows the fitted equations exactly: only the parameters and the reporting are uncertain, so the intervals may be too narrow."
       : "The parameters, the present state, the course of the epidemic and the reporting are all uncertain.",
-    ...(isConstant
-      ? ["beta stays constant: the intervals allow for no change in behaviour or control."]
-      : []),
+    ...(isConstant ? [constancy] : []),
     ...curves,
   ];
+}
+
+/** Fewer where each costs more: for a long series, and where particles must go through all of it. */
+function defaultDraws({ model, process }: Source): number {
+  const reports = process === "stepped" || model.renewal ? 10_000 : 30_000;
+  return clamp(Math.round(reports / model.series.rows.length), 100, 200);
 }
 
 function warningsOf(
@@ -166,35 +99,38 @@ export async function runForecast(
 ): Promise<Forecast> {
   const options = checkOptions(FORECAST_OPTIONS, given);
   const probabilities = probabilitiesOf(options);
-  const source = modelOf(result);
-  const { model } = source;
+  const source = sourceOf(result);
+  const { model, process } = source;
   const known = model.series.rows.length;
-  const { horizon = 10, level = result.level, particles = 500, seed = 1 } = options;
-  const process = processOf(result);
-  const filtersWholeSeries = process === "stepped" || model.renewal !== null;
-  const draws = options.draws ?? clamp(Math.round((filtersWholeSeries ? 10_000 : 50_000) / known), 100, 400);
+  const {
+    horizon = 10,
+    level = result.level,
+    draws = defaultDraws(source),
+    particles = 500,
+    seed = 1,
+  } = options;
   const used = variablesIn(runningExpressions(model), "input").map((index) => model.inputs[index]);
   const forcings = used.filter(({ kind }) => kind === "forcing").map(({ name }) => name);
   const { series, assumptions } = extendSeries(model.series, horizon, forcings, options.data);
 
-  const points = await parameterSets(result, source, draws, seed, context);
-  const { dt, stepCorrection } = process === "stepped" ? result.provenance.options : {};
-  const shared = {
-    spec: source.fitted.spec,
-    series,
-    known,
-    process,
-    steps: { particles, dt, stepCorrection },
-  };
-  const batches = Array.from({ length: BATCHES }, (_, batch): FutureBatch => {
-    const own = points.filter((_, i) => i % BATCHES === batch);
-    return {
-      ...shared,
-      points: own,
-      futures: Math.ceil(FUTURES / draws),
-      seed: deriveSeed(seed, "futures", batch),
-    };
-  });
+  const rival = await wanderingRival(result, context);
+  const rivalDraws = Math.round((rival?.share ?? 0) * draws);
+  const parts: [Source, number][] = [[source, draws - rivalDraws]];
+  if (rival) parts.push([sourceOf(rival.result), rivalDraws]);
+  const steps = { particles, ...stepsOf(result) };
+  const shared = { series, known, process, steps, futures: Math.ceil(FUTURES / draws) };
+  const random = new Random(deriveSeed(seed, "parameters"));
+  const batches: FutureBatch[] = [];
+  for (const [part, count] of parts.filter(([, count]) => count > 0)) {
+    const points = await drawParameters(part, count, random, context);
+    while (points.length > 0) {
+      const own = {
+        points: points.splice(0, DRAWS_IN_BATCH),
+        seed: deriveSeed(seed, "futures", batches.length),
+      };
+      batches.push({ ...shared, ...own, spec: part.fitted.spec });
+    }
+  }
   const outcomes = await context.map(FORECAST_BATCH, batches, "Forecasting");
   const failures = outcomes.flatMap((outcome) => outcome.failures);
   if (failures.length > MOST_FAILED * draws) {
@@ -214,7 +150,7 @@ export async function runForecast(
     timeUnit: result.timeUnit,
     level,
     rows,
-    assumptions: [...assumptionsOf(model, process), ...assumptions],
+    assumptions: [...assumptionsOf(source, rivalDraws / draws), ...assumptions],
     warnings: warningsOf(result, failures, draws),
     provenance: { version, draws, seed },
   });

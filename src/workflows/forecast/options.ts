@@ -10,7 +10,7 @@ export interface ForecastOptions {
   quantiles?: (number | string)[];
   /** Future births, population and covariates. Whatever it lacks stays level. */
   data?: Series;
-  /** The number of parameter sets. Default: from 100 for a long series to 400 for a short one. */
+  /** The number of parameter sets. Default: from 100 for a long series to 200 for a short one. */
   draws?: number;
   /** In the filter under each parameter set. Default 500. */
   particles?: number;
@@ -33,7 +33,7 @@ export const FORECAST_OPTIONS: OptionTable<ForecastOptions> = {
     help: "probabilities of the quantiles (default 0.025,0.05,0.1,0.25,0.5,0.75,0.9,0.95,0.975)",
   },
   data: { kind: "source", value: "FILE", help: "future births, population and covariates (default: level)" },
-  draws: { kind: "integer", min: 10, max: 10_000, value: "N", help: "parameter sets (default 100 to 400)" },
+  draws: { kind: "integer", min: 10, max: 10_000, value: "N", help: "parameter sets (default 100 to 200)" },
   particles: {
     kind: "integer",
     min: 1,

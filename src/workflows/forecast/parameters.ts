@@ -1,104 +1,165 @@
-// Parameter sets for a forecast. Normal draws from a covariance leave a curved ridge of the likelihood, and
-// would forecast from parameters that the data reject. So the normal only proposes, by Crank-Nicolson steps,
-// which keep it invariant, and the likelihood accepts or refuses (Metropolis within Gibbs).
+// Parameter sets for a forecast. Normal draws around the estimates would not do: they leave a curved ridge of
+// the likelihood, hold an estimate on its bound, and trust noise that a few counts put too low. So the sets come
+// from the posterior under weak priors, and the fit's covariance only guides the sampler.
+import { InputError } from "../../common/errors.ts";
 import type { RunContext } from "../../common/task.ts";
+import { gaussianLikelihood } from "../../engines/gaussian/likelihood.ts";
 import type { Likelihood } from "../../engines/likelihood.ts";
+import { odeLikelihood } from "../../engines/ode/likelihood.ts";
 import { estimatedIn, penalised, toPoint } from "../../methods/shared/posterior.ts";
+import type { Expr } from "../../model/expression/tree.ts";
+import { DISPERSION_KEY } from "../../model/file.ts";
 import { startingValues } from "../../model/inputs.ts";
 import type { Model } from "../../model/model.ts";
-import { dot } from "../../numerics/linear.ts";
+import { dot, multiply } from "../../numerics/linear.ts";
 import type { Random } from "../../numerics/random.ts";
-import { clamp } from "../../numerics/summaries.ts";
+import { clamp, sum } from "../../numerics/summaries.ts";
+import { averageRoughness } from "./doubts.ts";
+import { axesOf, type Normal, samplePosterior } from "./sampler.ts";
+import type { Source } from "./source.ts";
 
-/** Directions with a larger standard deviation, where curvature matters, each move by themselves. */
-const WIDE_SD = 0.3;
-const MOST_WIDE = 6;
-/** The target is at most e² times the normal, and within e⁵ of each estimate: proper even on an endless ridge. */
-const MOST_LOG_RATIO = 2;
-const FURTHEST = 5;
-const TUNING_SWEEPS = 40;
-/** The reports that the likelihood may be asked to cross, beyond two sweeps for each draw. */
-const BUDGET = 400_000;
+type LogDensity = (point: Float64Array) => number;
 
-/** Directions that move together, and their step size: 1 is an independent draw. */
-interface Block {
-  axes: number[];
-  step: number;
+/** Of a normal prior on the unconstrained scale, which keeps the posterior proper on an endless ridge. */
+const VAGUE_SD = 2.5;
+/** An estimate with a larger standard deviation is as good as on its bound. */
+const BOUND_SD = 3;
+/** For each parameter set: the reports that the likelihood may cross, and the limits of its evaluations. */
+const BUDGET = 600;
+const [LEAST_EVALUATIONS, MOST_EVALUATIONS] = [6, 25];
+/** The power of each kind of dispersion that is proportional to a standard deviation. */
+const SD_POWER = { size: -0.5, theta: -0.5, phi: 0.5, sd: 1 };
+
+/** Uniform between two bounds; for noise, flat in its standard deviation; otherwise flat as it is. */
+function flatPriors(model: Model): ((x: number) => number)[] {
+  const noises: [Expr | null, number][] = [
+    ...model.flows.map(({ noise }): [Expr | null, number] => [noise, SD_POWER.sd]),
+    ...model.observations.map(({ dispersion, family }): [Expr, number] => [
+      dispersion,
+      SD_POWER[DISPERSION_KEY[family] ?? "sd"],
+    ]),
+    [model.renewal?.theta ?? null, SD_POWER.theta],
+  ];
+  return estimatedIn(model).map((index) => {
+    const { curve, range } = model.parameters[index];
+    if (!curve && range.every(Number.isFinite))
+      return (x) => -Math.abs(x) - 2 * Math.log1p(Math.exp(-Math.abs(x)));
+    const noise = noises.find(([expr]) => expr?.kind === "parameter" && expr.index === index);
+    const power = noise && Number.isFinite(range[0]) ? noise[1] : 0;
+    return (x) => power * x;
+  });
 }
 
-/** The principal axes of a covariance, each as long as its standard deviation, the longest first. */
-async function axesOf(covariance: number[][]): Promise<number[][]> {
-  const { EigenvalueDecomposition } = await import("ml-matrix");
-  const { realEigenvalues, eigenvectorMatrix } = new EigenvalueDecomposition(covariance, {
-    assumeSymmetric: true,
+/** A normal approximation, with each coordinate that is stuck on a bound moved in as far as the density rises. */
+function offBounds(fitted: Normal, stuck: number[], logDensity: LogDensity): Normal {
+  const { covariance } = fitted;
+  let [centre, best] = [fitted.centre, logDensity(fitted.centre)];
+  const moved = stuck.filter((j) => {
+    const origin = centre[j];
+    for (const stride of [1, -1]) {
+      for (let steps = 0; steps < 50; steps++) {
+        const trial = centre.with(j, centre[j] + stride);
+        const value = logDensity(trial);
+        if (!(value > best + 0.01)) break;
+        [centre, best] = [trial, value];
+      }
+    }
+    return centre[j] !== origin || covariance[j][j] === 0;
   });
-  return realEigenvalues
-    .flatMap((variance, j) =>
-      variance > 0 ? [eigenvectorMatrix.getColumn(j).map((x) => x * Math.sqrt(variance))] : [],
-    )
-    .sort((a, b) => dot(b, b) - dot(a, a));
+  const isMoved = (j: number): boolean => moved.includes(j);
+  return {
+    centre,
+    covariance: covariance.map((row, i) =>
+      row.map((x, j) => (isMoved(i) || isMoved(j) ? Number(i === j) : x)),
+    ),
+  };
+}
+
+/** The covariance once the vague prior holds on some coordinates. */
+function narrowed(covariance: number[][], bounded: number[]): number[][] {
+  return bounded.reduce((matrix, k) => {
+    const total = matrix[k][k] + VAGUE_SD ** 2;
+    return matrix.map((row) => row.map((x, j) => x - (row[k] * matrix[k][j]) / total));
+  }, covariance);
+}
+
+/** Null for a particle fit of a model that the Gaussian filter refuses. */
+function likelihoodOf(model: Model, process: Source["process"]): Likelihood | null {
+  try {
+    return process === "ode" ? odeLikelihood(model) : gaussianLikelihood(model);
+  } catch (error) {
+    if (process === "stepped" && error instanceof InputError) return null;
+    throw error;
+  }
 }
 
 /**
- * The log posterior, 0 at the estimate. A tilt puts its peak there, as a particle method maximises another
- * likelihood than this one, which lends only its shape. Null where it has none.
+ * From a particle fit's estimates to the peak of the Gaussian filter's likelihood, whose shape it borrows.
+ * Null where that peak is so far off that the shape is not to be trusted either.
  */
-function targetAround(
-  model: Model,
-  likelihood: Likelihood | null,
-  estimate: Float64Array,
-): ((point: Float64Array) => number) | null {
-  const objective = likelihood && penalised(model, likelihood, new Map());
-  const top = objective?.slope(estimate);
-  if (!objective || !top) return null;
-  const offset = top.value - dot(top.gradient, estimate);
-  return (point) => objective.value(point) - dot(top.gradient, point) - offset;
+function offsetOfPeak(gradient: Float64Array | undefined, covariance: number[][]): Float64Array | null {
+  const offset = gradient && multiply(covariance, gradient);
+  return offset && dot(offset, gradient) < 10 + gradient.length ? offset : null;
 }
 
-/** Points on the unconstrained scale, around the starts of `model`, which are the estimates. */
+async function normalDraws(
+  { centre, covariance }: Normal,
+  count: number,
+  random: Random,
+): Promise<number[][]> {
+  const axes = await axesOf(covariance);
+  return Array.from({ length: count }, () => {
+    const normals = axes.map(() => random.normal());
+    return Array.from(centre, (x, i) => x + sum(axes.map((axis, j) => normals[j] * axis[i])));
+  });
+}
+
+/** Points on the unconstrained scale. */
 export async function drawParameters(
-  model: Model,
-  likelihood: Likelihood | null,
-  covariance: number[][],
+  { model, fitted: { draws, covariance }, asked, process }: Source,
   count: number,
   random: Random,
   context: RunContext,
 ): Promise<number[][]> {
+  if (draws?.length)
+    return Array.from({ length: count }, (_, i) => draws[Math.floor(((i + 0.5) * draws.length) / count)]);
   const estimate = toPoint(model, startingValues(model));
-  const logTarget = targetAround(model, likelihood, estimate);
-  const axes = await axesOf(covariance);
-  const wide = Math.min(MOST_WIDE, axes.filter((axis) => dot(axis, axis) > WIDE_SD ** 2).length);
-  const positions = [...axes.keys()];
-  const blocks = [...positions.slice(0, wide).map((axis) => [axis]), positions.slice(wide)]
-    .filter((members) => members.length > 0)
-    .map((members): Block => ({ axes: members, step: 1 }));
-  const isBounded = estimatedIn(model).map((i) => model.parameters[i].range.some(Number.isFinite));
+  if (!covariance?.length) return Array(count).fill([...estimate]);
+  const bounded = estimatedIn(model).flatMap((index, j) => {
+    const { curve, range } = model.parameters[index];
+    return !curve && range.some(Number.isFinite) ? [j] : [];
+  });
+  const fitted = { centre: estimate, covariance: narrowed(covariance, bounded) };
+  const likelihood = likelihoodOf(model, process);
+  const rough = likelihood && process !== "stepped" ? averageRoughness(model, asked, likelihood) : null;
+  const objective = likelihood && penalised(model, likelihood, rough?.weights ?? new Map());
+  const offset =
+    process === "stepped"
+      ? offsetOfPeak(objective?.slope(estimate)?.gradient, fitted.covariance)
+      : new Float64Array(estimate.length);
+  if (!objective || !offset) return normalDraws(fitted, count, random);
 
-  let current = { z: new Float64Array(axes.length), point: estimate, logRatio: 0 };
-  function move({ axes: members, step }: Block): boolean {
-    const z = current.z.slice();
-    for (const j of members) z[j] = Math.sqrt(1 - step * step) * z[j] + step * random.normal();
-    const point = estimate.map((x, i) => axes.reduce((total, axis, j) => total + z[j] * axis[i], x));
-    if (point.some((x, i) => isBounded[i] && Math.abs(x - estimate[i]) > FURTHEST)) return false;
-    const logRatio = Math.min(MOST_LOG_RATIO, logTarget ? logTarget(point) + dot(z, z) / 2 : 0);
-    if (!(Math.log(random.uniform()) < logRatio - current.logRatio)) return false;
-    current = { z, point, logRatio };
-    return true;
+  const priors = flatPriors(model);
+  const underFlatPriors: LogDensity = (point) =>
+    objective.value(point.map((x, j) => x + offset[j])) + sum(priors.map((prior, j) => prior(point[j])));
+  if (!(underFlatPriors(estimate) > -Infinity)) {
+    if (process === "stepped") return normalDraws(fitted, count, random);
+    likelihood.explainFailure(startingValues(model));
   }
-
-  const report = (done: number): Promise<void> =>
-    context.step({ stage: "Drawing parameters", done, total: count });
-  for (let sweep = 0; sweep < TUNING_SWEEPS; sweep++) {
-    for (const block of blocks) block.step = Math.min(1, block.step * (move(block) ? 1.5 : 0.75));
-    await report(0);
-  }
-  const wanted = Math.ceil(2 / Math.min(1, ...blocks.map(({ step }) => step)) ** 2);
-  const sweeps = clamp(Math.floor(BUDGET / (model.series.rows.length * blocks.length * count)), 2, wanted);
-  const points: number[][] = [];
-  while (points.length < count) {
-    for (let sweep = 0; sweep < sweeps; sweep++) blocks.forEach(move);
-    points.push([...current.point]);
-    await report(points.length);
-  }
-  return points;
+  const first = {
+    centre: rough && underFlatPriors(rough.centre) > underFlatPriors(estimate) ? rough.centre : estimate,
+    covariance: rough?.covariance ?? covariance,
+  };
+  const stuck = bounded.filter((j) => covariance[j][j] === 0 || covariance[j][j] > BOUND_SD ** 2);
+  const inside = offBounds(first, stuck, underFlatPriors);
+  const { centre } = inside;
+  const evaluations = count * clamp(BUDGET / model.series.rows.length, LEAST_EVALUATIONS, MOST_EVALUATIONS);
+  const points = await samplePosterior(
+    (point) => underFlatPriors(point) - sum(bounded.map((j) => ((point[j] - centre[j]) / VAGUE_SD) ** 2)) / 2,
+    { centre, covariance: narrowed(inside.covariance, bounded) },
+    { count, evaluations },
+    random,
+    context,
+  );
+  return points.map((point) => [...point]);
 }

@@ -1,9 +1,8 @@
 // The claims of Park (2019), each with a criterion. One that the chosen methods or runs cannot test is left out.
 import { formatNumber, listInWords } from "../../common/wording.ts";
 import { mean, variance } from "../../numerics/summaries.ts";
-import type { Point } from "./measures.ts";
 import type { Finding, StudyRow } from "./result.ts";
-import type { Group } from "./statistics.ts";
+import { errorsOf, type Group } from "./statistics.ts";
 
 const rms = (values: number[]): number => Math.sqrt(mean(values.map((value) => value * value)));
 const percent = (logRatio: number): string => `${formatNumber(100 * logRatio, 2)}%`;
@@ -18,9 +17,9 @@ function pairedErrors(groups: Group[], scenario: string, methods: string[], quan
       (group) => group?.trials[run].measures.find((each) => each.quantity === quantity) ?? [],
     );
     if (measures.length < methods.length) return [];
-    const errorOf = ({ estimate, truth }: Point): number =>
-      measures[0].scale === "log" ? Math.log(estimate / truth) : estimate - truth;
-    return [measures[0].points.map((_, time) => measures.map(({ points }) => errorOf(points[time])))];
+    const errors = measures.map(errorsOf);
+    const isAligned = errors.every(({ length }) => length === errors[0].length);
+    return isAligned ? [errors[0].map((_, time) => errors.map((own) => own[time]))] : [];
   });
 }
 

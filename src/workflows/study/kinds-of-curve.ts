@@ -33,8 +33,8 @@ export async function kindsOfCurve(): Promise<KindsOfCurve[]> {
   return all;
 }
 
-/** Curves count as alike where their peaks are within this share of each other. */
-const ALIKE = 0.1;
+/** Curves count as alike where they differ by less than the studies' reporting error, as a share of the count. */
+const ALIKE = 0.2;
 
 export function curveFindings([
   outbreak,
@@ -43,16 +43,17 @@ export function curveFindings([
   byInfectiousPeriod,
 ]: KindsOfCurve[]): Finding[] {
   function finding(claim: string, curves: KindsOfCurve[], kinds: ("incidence" | "mortality")[]): Finding {
-    const ratios = curves.flatMap(({ title, points }) => {
-      const peak = (kind: keyof (typeof points)[number]): number =>
-        Math.max(...points.map((point) => point[kind]));
-      return kinds.map((kind) => ({ label: `${kind} (${title})`, ratio: peak(kind) / peak("prevalence") }));
-    });
-    const listed = ratios.map(({ label, ratio }) => `${formatNumber(ratio)} for ${label}`).join("; ");
+    const gaps = curves.flatMap(({ title, points }) =>
+      kinds.map((kind) => {
+        const difference = Math.hypot(...points.map((point) => point[kind] - point.prevalence));
+        const gap = difference / Math.hypot(...points.map(({ prevalence }) => prevalence));
+        return { gap, text: `${formatNumber(100 * gap, 2)}% for ${kind} (${title})` };
+      }),
+    );
     return {
       claim,
-      holds: ratios.every(({ ratio }) => Math.abs(ratio - 1) < ALIKE),
-      evidence: `The peak, over that of prevalence, is ${listed}. Alike is within ${100 * ALIKE}%.`,
+      holds: gaps.every(({ gap }) => gap < ALIKE),
+      evidence: `The root mean square difference from prevalence is ${gaps.map(({ text }) => text).join("; ")}. Alike is within the reporting error, ${100 * ALIKE}%.`,
     };
   }
   return [

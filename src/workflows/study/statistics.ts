@@ -11,6 +11,8 @@ export interface Group {
   trials: Trial[];
 }
 
+type Scales = (quantity: string) => Measure["scale"];
+
 const meanOrNull = (values: number[]): number | null => (values.length > 0 ? mean(values) : null);
 const standardError = (values: number[]): number | null =>
   values.length > 1 ? Math.sqrt(variance(values) / values.length) : null;
@@ -20,10 +22,15 @@ const hasInterval = ({ lower, upper }: Point): boolean => lower !== null || uppe
 const covers = (point: Point): boolean =>
   hasInterval(point) && point.truth >= (point.lower ?? -Infinity) && point.truth <= (point.upper ?? Infinity);
 
-function scoreOf({ points, scale }: Measure): Pick<RunScore, "bias" | "rmse" | "coverage"> {
-  const errors = points.map(({ estimate, truth }) =>
+export function errorsOf({ points, scale }: Measure): number[] {
+  return points.map(({ estimate, truth }) =>
     scale === "log" ? Math.log(estimate / truth) : estimate - truth,
   );
+}
+
+function scoreOf(measure: Measure): Pick<RunScore, "bias" | "rmse" | "coverage"> {
+  const { points } = measure;
+  const errors = errorsOf(measure);
   return {
     bias: mean(errors),
     rmse: Math.sqrt(mean(errors.map((error) => error * error))),
@@ -32,12 +39,14 @@ function scoreOf({ points, scale }: Measure): Pick<RunScore, "bias" | "rmse" | "
 }
 
 /** A quantity that is not positive in some run, such as Rt, is on its natural scale in all. */
-export function unifyScales(groups: Group[]): void {
+export function unifyScales(groups: Group[]): Scales {
   const measures = groups.flatMap(({ trials }) => trials.flatMap((trial) => trial.measures));
   const natural = new Set(
     measures.filter(({ scale }) => scale === "natural").map(({ quantity }) => quantity),
   );
-  for (const measure of measures) if (natural.has(measure.quantity)) measure.scale = "natural";
+  const scales: Scales = (quantity) => (natural.has(quantity) ? "natural" : "log");
+  for (const measure of measures) measure.scale = scales(measure.quantity);
+  return scales;
 }
 
 export function runScores({ scenario, method, trials }: Group): RunScore[] {
@@ -67,11 +76,11 @@ function measuresByQuantity({ trials }: Group): Map<string, Measure[]> {
   return found;
 }
 
-/** A row for each quantity that the method estimated; one for `headline` where it estimated nothing. */
-export function rowsOf(group: Group, headline: string): StudyRow[] {
+/** A row for each quantity that the method estimated; where it estimated nothing, one for each of `wanted`. */
+export function rowsOf(group: Group, wanted: string[], scales: Scales): StudyRow[] {
   const { scenario, method, trials } = group;
   const found = measuresByQuantity(group);
-  if (found.size === 0) found.set(headline, []);
+  if (found.size === 0) for (const quantity of wanted) found.set(quantity, []);
   const lost = trials.filter(({ failure, measures }) => failure && measures.length === 0);
   return [...found].map(([quantity, measures]) => {
     const scores = measures.map(scoreOf);
@@ -96,7 +105,7 @@ export function rowsOf(group: Group, headline: string): StudyRow[] {
       rmseError: rmse && squaresError && squaresError / (2 * rmse),
       coverageError: standardError(shares),
       worstRmse: scores.length > 0 ? Math.sqrt(Math.max(...squares)) : null,
-      scale: measures[0]?.scale ?? "log",
+      scale: scales(quantity),
     };
   });
 }

@@ -119,8 +119,8 @@ export async function runStudy(
 
   const { groups, warnings: redraws } = await runTrials(scenarios, file, runs, seed, context);
   refuseIfAllRefused(groups);
-  unifyScales(groups);
-  const rows = groups.flatMap((group) => rowsOf(group, file.quantities?.[0] ?? "beta"));
+  const scales = unifyScales(groups);
+  const rows = groups.flatMap((group) => rowsOf(group, file.quantities ?? ["beta"], scales));
   const kinds = builtIn === "observation-types" ? await kindsOfCurve() : undefined;
   const profiles = groups.flatMap(({ scenario, method, trials }) =>
     trials[0].profiles.map((profile) => ({ scenario, method, ...profile })),
