@@ -12,7 +12,7 @@ export interface Banded {
 /** A' diag(weights) A, for a matrix each of whose rows touches only nearby columns. */
 export function bandedGram(
   { height, width, starts, columns, values: entries }: SparseRows,
-  weights: ArrayLike<number>,
+  weights: Float64Array,
 ): Banded {
   const first = new Int32Array(width);
   for (let i = 0; i < width; i++) first[i] = i;
@@ -34,12 +34,15 @@ export function bandedGram(
   }
   const values = new Float64Array(length);
   for (let row = 0; row < height; row++) {
-    for (let a = starts[row]; a < starts[row + 1]; a++) {
+    const from = starts[row];
+    const to = starts[row + 1];
+    for (let a = from; a < to; a++) {
       const weighted = weights[row] * entries[a];
       const i = columns[a];
-      for (let b = starts[row]; b <= a; b++) {
+      const own = base[i];
+      for (let b = from; b <= a; b++) {
         const j = columns[b];
-        values[i > j ? base[i] + j : base[j] + i] += weighted * entries[b];
+        values[i > j ? own + j : base[j] + i] += weighted * entries[b];
       }
     }
   }

@@ -42,26 +42,34 @@ export class SparseRows {
     this.starts[++this.row] = this.length;
   }
 
-  /** A x */
-  times(x: ArrayLike<number>): Float64Array {
+  denseColumns(): Float64Array[] {
+    const { starts, columns, values, height } = this;
+    const all = new Float64Array(this.width * height);
+    for (let i = 0; i < height; i++) {
+      for (let k = starts[i]; k < starts[i + 1]; k++) all[columns[k] * height + i] = values[k];
+    }
+    return Array.from({ length: this.width }, (_, j) => all.subarray(j * height, (j + 1) * height));
+  }
+
+  /** A x, added to `product` where that is given. */
+  times(x: Float64Array, product: Float64Array = new Float64Array(this.height)): Float64Array {
     const { starts, columns, values } = this;
-    const product = new Float64Array(this.height);
     for (let i = 0; i < product.length; i++) {
       let total = 0;
-      for (let k = starts[i]; k < starts[i + 1]; k++) total += values[k] * x[columns[k]];
-      product[i] = total;
+      for (let k = starts[i], end = starts[i + 1]; k < end; k++) total += values[k] * x[columns[k]];
+      product[i] += total;
     }
     return product;
   }
 
   /** A' y */
-  transposeTimes(y: ArrayLike<number>): Float64Array {
+  transposeTimes(y: Float64Array): Float64Array {
     const { starts, columns, values } = this;
     const product = new Float64Array(this.width);
     for (let i = 0; i < this.height; i++) {
       const factor = y[i];
       if (factor !== 0)
-        for (let k = starts[i]; k < starts[i + 1]; k++) product[columns[k]] += values[k] * factor;
+        for (let k = starts[i], end = starts[i + 1]; k < end; k++) product[columns[k]] += values[k] * factor;
     }
     return product;
   }

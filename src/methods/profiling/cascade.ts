@@ -5,7 +5,7 @@ import { formatNumber } from "../../common/wording.ts";
 import type { Model } from "../../model/model.ts";
 import { quadraticForm } from "../../numerics/linear.ts";
 import { findOptimum, type Optimum } from "../shared/optimum.ts";
-import type { Weights } from "../shared/posterior.ts";
+import { toPoint, type Weights } from "../shared/posterior.ts";
 import { forwardError } from "./forward-error.ts";
 import { ProfiledLikelihood } from "./outer.ts";
 import { type CountShape, levelReference, type Reference } from "./reference.ts";
@@ -28,8 +28,10 @@ export interface Effort {
   rounds: number;
 }
 
-export const ROUGH: Effort = { tolerance: 0.01, maxSteps: 25, rounds: 2 };
-export const FINE: Effort = { tolerance: 1e-4, maxSteps: 100, rounds: 12 };
+/** Enough to rank starts, to rank lambdas, and to report. */
+export const HEAT: Effort = { tolerance: 0.1, maxSteps: 3, rounds: 2 };
+export const ROUGH: Effort = { tolerance: 0.01, maxSteps: 6, rounds: 6 };
+export const FINE: Effort = { tolerance: 1e-4, maxSteps: 30, rounds: 20 };
 
 /** Lambdas are tried this factor apart, starting with one that keeps the surface smooth but not flat. */
 const STRIDE = Math.sqrt(10);
@@ -83,8 +85,9 @@ export async function fitAt(
         weights,
         stage,
       })) ?? likelihood.explainFailure(reference.values);
-    const move = last && optimum.point.map((x, i) => x - (last as Stage).optimum.point[i]);
-    const settled = move !== undefined && quadraticForm(optimum.score.information, move) < 100 * tolerance;
+    const before = toPoint(model, reference.values);
+    const move = optimum.point.map((x, i) => x - before[i]);
+    const settled = optimum.converged && quadraticForm(optimum.score.information, move) < 100 * tolerance;
     last = { lambda, optimum, smoothed: smoothedAt(model, likelihood, optimum.values), settled };
   }
   return last as Stage;
@@ -116,28 +119,55 @@ export const trialOf = (stage: Stage, shapes: readonly CountShape[]): Trial => (
 export const bestOf = (trials: readonly Trial[]): Trial =>
   trials.reduce((a, b) => (b.forwardError < a.forwardError ? b : a));
 
-/** Errors that differ by less than this share are as good as each other. */
-const LEVEL = 1e-3;
+/** Errors that differ by less than the first share are as good as each other; beyond the second, clearly not. */
+const AS_GOOD = 0.02;
+const CLEARLY_WORSE = 0.25;
 
-/** Walks up from a fit and then down, each way until `patience` strides have brought no gain. In order of lambda. */
-export async function searchLambda(from: Stage, patience: number, context: RunContext): Promise<Trial[]> {
+/** Of the lambdas that predict as well as any, the largest, whose path is the least free. `trials` are in order. */
+export function chosenOf(trials: readonly Trial[]): Trial {
+  const least = bestOf(trials).forwardError;
+  return trials.findLast((trial) => trial.forwardError <= (1 + AS_GOOD) * least) ?? trials[0];
+}
+
+const byLambda = (a: Trial, b: Trial): number => a.lambda - b.lambda;
+
+/** Strides without a gain after which a walk turns back. */
+const PATIENCE = 2;
+
+/** Walks up from a fit and then down, each way until strides bring no gain. In order of lambda. */
+export async function searchLambda(from: Stage, context: RunContext): Promise<Trial[]> {
   const shapes = from.smoothed.counts;
   const trials = [trialOf(from, shapes)];
   for (const stride of [STRIDE, 1 / STRIDE]) {
     let stage = from;
     // Once one way has gained, a single look the other way is enough.
-    for (let idle = bestOf(trials).lambda === from.lambda ? 0 : patience - 1; idle < patience; ) {
+    for (let idle = bestOf(trials).lambda === from.lambda ? 0 : PATIENCE - 1; idle < PATIENCE; ) {
       const lambda = Number((stage.lambda * stride).toPrecision(12));
-      const next =
-        lambda > LEAST_LAMBDA / 1.01 &&
-        lambda < MOST_LAMBDA * 1.01 &&
-        (await unlessFailed(() => stepTo(lambda, stage, context)));
+      if (lambda < LEAST_LAMBDA / 1.01 || lambda > MOST_LAMBDA * 1.01) break;
+      const next = await unlessFailed(() => stepTo(lambda, stage, context));
       if (!next) break;
       const trial = trialOf(next, shapes);
-      idle = trial.forwardError < (1 - LEVEL) * bestOf(trials).forwardError ? 0 : idle + 1;
+      const excess = trial.forwardError / bestOf(trials).forwardError - 1;
+      idle = excess < -AS_GOOD / 2 ? 0 : excess < CLEARLY_WORSE ? idle + 1 : PATIENCE;
       trials.push(trial);
       stage = next;
     }
   }
-  return trials.sort((a, b) => a.lambda - b.lambda);
+  return refined(trials.sort(byLambda), shapes, context);
+}
+
+/** Adds a trial halfway between the best and its better neighbour, where the error has a clear dip. */
+async function refined(
+  trials: readonly Trial[],
+  shapes: readonly CountShape[],
+  context: RunContext,
+): Promise<Trial[]> {
+  const best = bestOf(trials);
+  const at = trials.indexOf(best);
+  const sides = [trials[at - 1], trials[at + 1]].filter((side) => side !== undefined);
+  if (!sides.some((side) => side.forwardError > (1 + CLEARLY_WORSE) * best.forwardError) || sides.length < 2)
+    return [...trials];
+  const lambda = Number(Math.sqrt(best.lambda * bestOf(sides).lambda).toPrecision(12));
+  const between = await unlessFailed(() => stepTo(lambda, best, context));
+  return [...trials, ...(between ? [trialOf(between, shapes)] : [])].sort(byLambda);
 }

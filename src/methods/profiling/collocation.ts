@@ -36,6 +36,8 @@ export class Collocation {
   private readonly reports: AlongPath[];
   /** The piece at which each report starts, and then the number of pieces. */
   private readonly firstPieces: number[];
+  /** The time that each Gauss point stands for. */
+  private readonly spans: number[] = [];
   private readonly rounding: number;
 
   constructor(
@@ -59,9 +61,11 @@ export class Collocation {
         const time = knots[piece] + GAUSS_POINTS[g] * length;
         const { chance, allowed } = activityAt(time);
         const first = times.push(time) * size;
+        const span = GAUSS_WEIGHTS[g] * length;
+        this.spans.push(span);
         for (let j = 0; j < size; j++) {
-          this.chance[first + j] = chance[j] / (GAUSS_WEIGHTS[g] * length);
-          this.allowed[first + j] = allowed[j] / (GAUSS_WEIGHTS[g] * length);
+          this.chance[first + j] = chance[j] / span;
+          this.allowed[first + j] = allowed[j] / span;
         }
       }
     }
@@ -169,18 +173,14 @@ export class Collocation {
   }
 
   private meanOf(column: number, report: number, slopes: Slopes | null): number {
-    const { points, firstPieces } = this;
-    const { knots, size } = this.start;
+    const { points, firstPieces, spans } = this;
+    const { size } = this.start;
     const terms = this.reports[column];
     const incidence = this.model.observations[column].kind === "incidence";
     const from = POINTS * firstPieces[report];
     const to = incidence ? POINTS * firstPieces[report + 1] : from;
-    const share = (point: number): number => {
-      const piece = Math.floor(point / POINTS);
-      return GAUSS_WEIGHTS[point % POINTS] * (knots[piece + 1] - knots[piece]);
-    };
     let raw = terms.value(report, PREVALENCE);
-    for (let point = from; point < to; point++) raw += share(point) * points.value(point, size + column);
+    for (let point = from; point < to; point++) raw += spans[point] * points.value(point, size + column);
     const root = Math.sqrt(raw * raw + this.rounding ** 2);
     const count =
       this.rounding === 0 ? raw : raw > 0 ? (raw + root) / 2 : this.rounding ** 2 / (2 * (root - raw));
@@ -188,7 +188,7 @@ export class Collocation {
     if (slopes) {
       const factor = this.rounding === 0 ? reporting : (reporting * count) / root;
       for (let point = from; point < to; point++)
-        points.addSlopes(point, size + column, factor * share(point), slopes);
+        points.addSlopes(point, size + column, factor * spans[point], slopes);
       terms.addSlopes(report, PREVALENCE, factor, slopes);
       terms.addSlopes(report, REPORTING, count, slopes);
       terms.addSlopes(report, BACKGROUND, 1, slopes);

@@ -16,6 +16,4 @@ export interface ProfilingDetails extends Details {
   horizon: number;
   /** The freedom of the smoothed path beyond the parameters', as a number of parameters: 0 for an exact solution. */
   pathDf: number;
-  /** Of the counts at the smoothed path. It rises with `pathDf`, so it does not compare with other fits'. */
-  smoothedLogLik: number;
 }

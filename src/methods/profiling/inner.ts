@@ -10,12 +10,13 @@ import type { CountShape } from "./reference.ts";
 
 /** An equation with this weight holds to working precision; more would drown the data in rounding error. */
 const MOST_WEIGHT = 1e12;
-const MOST_STEPS = 60;
 /** The most that a log state moves in one step. */
 const LONGEST_STEP = 3;
 /** Squared Newton decrements: within the first the criterion is nearly quadratic; a step within the second is the last. */
 const NEAR = 1;
-const CONVERGED = 1e-6;
+const CONVERGED = 1e-4;
+/** Below this, the Gauss-Newton step is as good as the exact one. */
+const NEGLIGIBLE = 1e-8;
 const MOST_REFINEMENTS = 25;
 /** The first path, which may be far from the counts, is drawn to them by a family that rules nothing out. */
 const FIRST_SHAPE: CountShape = { mean: 1, reporting: 1, dispersion: 10 };
@@ -76,14 +77,16 @@ export class InnerFit {
   }
 
   /** The best spline from a start, at the collocation's current parameters; null where none is found. */
-  solve(start: Float64Array): Float64Array | null {
+  solve(start: Float64Array, mostSteps: number): Float64Array | null {
     let coefficients = start;
     let value = this.criterion(coefficients);
-    for (let steps = 0; steps < MOST_STEPS && value < Infinity; steps++) {
+    for (let steps = 0; steps < mostSteps && value < Infinity; steps++) {
       const here = this.linearise(coefficients, false);
       if (!here) return null;
       let step = solveBanded(here.factor, here.gradient);
-      if (dot(step, here.gradient) < NEAR) step = this.solveExactly(here, here.gradient, 1e-4);
+      const rough = dot(step, here.gradient);
+      if (rough < NEAR && rough > NEGLIGIBLE)
+        step = this.solveExactly(here, here.gradient, rough < CONVERGED ? 1e-4 : 3e-3);
       const decrement = dot(step, here.gradient);
       if (decrement < CONVERGED) return plusTimes(coefficients, -1, step);
       let share = Math.min(1, LONGEST_STEP / largestSize(step));

@@ -14,6 +14,10 @@ import { type Count, differences, logDensityOf, slopesInMean, varianceOf } from 
 import { InnerFit, type Linearised, plusTimes } from "./inner.ts";
 import type { CountShape, Reference } from "./reference.ts";
 
+/** Parameters whose spline takes longer to reach from the last one are too far off to try. */
+const STEPS_FROM_NEARBY = 12;
+const STEPS_FROM_AFAR = 150;
+
 /** The inner fit at some parameters, and how it responds to each estimated one. */
 export interface Response {
   values: Float64Array;
@@ -86,12 +90,15 @@ export class ProfiledLikelihood implements Likelihood {
         1,
         (spread[by] as SparseRows).transposeTimes(eachCount),
       );
-    const adjoint = inner.solveExactly(here, partial("byPath"), 1e-9);
+    const adjoint = inner.solveExactly(here, partial("byPath"), 1e-8);
     const gradient = plusTimes(partial("byParameter"), -1, inner.changeAlong(here, adjoint, "byParameter"));
 
-    const ofMeans = ofOutputs.map((row) =>
-      row.subarray(collocation.misfits).map((change, i) => change / Math.sqrt(variances[i])),
-    );
+    const spreads = variances.map(Math.sqrt);
+    const ofMeans = ofOutputs.map((row) => {
+      const scaled = row.slice(collocation.misfits);
+      for (let i = 0; i < scaled.length; i++) scaled[i] /= spreads[i];
+      return scaled;
+    });
     ofMeans.forEach((row, i) => {
       for (let j = 0; j <= i; j++) information[i][j] = information[j][i] = dot(row, ofMeans[j]);
     });
@@ -122,14 +129,14 @@ export class ProfiledLikelihood implements Likelihood {
     const { byPath } = inner.slopes;
     const byParameter = inner.slopes.byParameter as SparseRows;
     const ofPath: Rows = [];
-    const ofOutputs = zeros(byParameter.width).map((unit, k) => {
-      unit[k] = 1;
-      const direct = byParameter.times(unit);
-      const pull = new Float64Array(direct.length);
+    const ofOutputs = byParameter.denseColumns();
+    const pull = new Float64Array(byPath.height);
+    for (const direct of ofOutputs) {
       for (let i = 0; i < pull.length; i++) pull[i] = -here.weights[i] * direct[i];
-      ofPath.push(solveBanded(here.factor, byPath.transposeTimes(pull)));
-      return plusTimes(direct, 1, byPath.times(ofPath[k]));
-    });
+      const change = solveBanded(here.factor, byPath.transposeTimes(pull));
+      ofPath.push(change);
+      byPath.times(change, direct);
+    }
     this.anchor = { values: values.slice(), here, ofPath, ofOutputs };
     return this.anchor;
   }
@@ -162,7 +169,10 @@ export class ProfiledLikelihood implements Likelihood {
       });
       if (inner.criterion(predicted) < inner.criterion(start)) start = predicted;
     }
-    this.last = { values: values.slice(), coefficients: inner.solve(start) };
+    this.last = {
+      values: values.slice(),
+      coefficients: inner.solve(start, anchor ? STEPS_FROM_NEARBY : STEPS_FROM_AFAR),
+    };
     return this.last.coefficients;
   }
 }

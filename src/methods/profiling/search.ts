@@ -10,10 +10,12 @@ import { startingPoints } from "../shared/starts.ts";
 import {
   approach,
   bestOf,
+  chosenOf,
   FINE,
   FIRST_LAMBDA,
   firstPath,
   fitAt,
+  HEAT,
   ROUGH,
   type Stage,
   searchLambda,
@@ -26,8 +28,6 @@ import { levelReference } from "./reference.ts";
 import { smoothedAt } from "./smoothed.ts";
 
 const DEFAULT_STARTS = 3;
-/** Strides without a gain after which the search for lambda turns back. */
-const PATIENCE = 2;
 
 export interface Search extends Omit<FormFit, "optimum"> {
   stage: Stage;
@@ -39,15 +39,16 @@ export interface Search extends Omit<FormFit, "optimum"> {
 async function firstStage(model: Model, count: number, context: RunContext): Promise<Stage> {
   const starts = startingPoints(model);
   const fitFrom = (values: Float64Array): Promise<Stage> =>
-    fitAt(FIRST_LAMBDA, firstPath(model, values), undefined, ROUGH, context);
+    fitAt(FIRST_LAMBDA, firstPath(model, values), undefined, HEAT, context);
   const stages: Stage[] = [];
   for (const values of starts) {
     const stage = await unlessFailed(() => fitFrom(values));
     if (stage && stages.push(stage) === count) break;
   }
   // With nothing to choose from, the first start's failure is the user's to see.
-  if (stages.length === 0) return fitFrom(starts[0]);
-  return bestOf(stages.map((stage) => trialOf(stage, stages[0].smoothed.counts)));
+  if (stages.length === 0) stages.push(await fitFrom(starts[0]));
+  const { smoothed, optimum } = bestOf(stages.map((stage) => trialOf(stage, stages[0].smoothed.counts)));
+  return fitAt(FIRST_LAMBDA, smoothed, optimum.weights, ROUGH, context);
 }
 
 /** The first, most flexible form settles lambda and the weights; the others are compared with it under those. */
@@ -66,8 +67,8 @@ export async function searchProfiles(request: FitRequest, context: RunContext): 
     let from = pilot && startingPoints(model).slice(0, starts);
     if (!from) {
       const first = await firstStage(model, starts, context);
-      if (lambda === undefined) trials = await searchLambda(first, PATIENCE, context);
-      pilot = lambda === undefined ? bestOf(trials) : await approach(lambda, first, context);
+      if (lambda === undefined) trials = await searchLambda(first, context);
+      pilot = lambda === undefined ? chosenOf(trials) : await approach(lambda, first, context);
       [likelihood, from] = [likelihoodOf(model), [pilot.optimum.values]];
     }
     const weights = pilot?.optimum.weights;
@@ -86,10 +87,9 @@ export async function searchProfiles(request: FitRequest, context: RunContext): 
   if (lambda === undefined && model !== pilot?.optimum.model) {
     trials = await searchLambda(
       await fitAt(stage.lambda, smoothed, optimum.weights, ROUGH, context),
-      PATIENCE,
       context,
     );
-    stage = bestOf(trials);
+    stage = chosenOf(trials);
   }
   stage = await fitAt(stage.lambda, stage.smoothed, stage.optimum.weights, FINE, context);
   return { stage, trials, form, warnings };

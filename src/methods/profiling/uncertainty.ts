@@ -57,7 +57,7 @@ function excessVariance({ likelihood, response }: Smoothed, lambda: number): Row
 }
 
 /** The sandwich ignores the estimate's bias, so no variance goes below this share of what the curvature gives. */
-const LEAST_SHARE = Number(process.env.SHARE ?? 0.5);
+const LEAST_SHARE = 0.5;
 
 /** Of the estimated parameters, on their unconstrained scale. */
 export async function sandwichCovariance(stage: Stage): Promise<Rows> {
