@@ -72,6 +72,12 @@ export function chainOfInfection(model: Model): { flows: number[]; compartments:
   return { flows, compartments: [...infected].filter((i) => infecting.has(i)) };
 }
 
+/** Whether births or waning immunity bring new susceptibles, so that epidemics can recur. */
+export function isReplenished(model: Model): boolean {
+  const sources = chainOfInfection(model).flows.map((i) => model.flows[i].from);
+  return model.flows.some(({ to }) => to !== null && sources.includes(to));
+}
+
 /** The root r of the Euler-Lotka equation, R·S/N·E[exp(-r·interval)] = 1. */
 function renewalGrowth(model: Model, { R, N, interval }: Renewal, values: Float64Array): number {
   const at = (expr: Expr): number => valueAt(model, expr, values, model.t0, initialState(model, values));

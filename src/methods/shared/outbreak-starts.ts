@@ -5,6 +5,8 @@ import type { Expr } from "../../model/expression/tree.ts";
 import { dispersionFor } from "../../model/families.ts";
 import { initialState, startingValues, valueAt } from "../../model/inputs.ts";
 import type { Model } from "../../model/model.ts";
+import { bisect } from "../../numerics/bisect.ts";
+import { fromUnconstrained } from "../../numerics/range.ts";
 import { clamp, mean, sum } from "../../numerics/summaries.ts";
 import { growthRateOf } from "./growth.ts";
 import { attackRate, type OutbreakShape, outbreakShape, recoveryRateOf } from "./outbreak-shape.ts";
@@ -15,6 +17,8 @@ const REPRODUCTION_NUMBERS = [2, 1.25, 6, 1.03];
 /** Multiples of the measured growth rate, which the depletion of susceptibles and a noisy start both lower. */
 const GROWTH_FACTORS = [1.4, 0.7, 2];
 const TUNING_ROUNDS = 2;
+/** On the unconstrained scale. */
+const GRID = [-6, -4, -3, -2, -1, 0, 1, 2, 4];
 
 interface Setting {
   model: Model;
@@ -39,13 +43,14 @@ function matchGrowth(
   sign: number,
 ): void {
   if (!growthRate) return;
-  let [low, high] = [-35, 15];
-  for (let i = 0; i < 20; i++) {
-    const middle = (low + high) / 2;
-    knob.set(values, Math.exp(middle));
-    if (sign * (growthRate(values) - target) > 0) high = middle;
-    else low = middle;
-  }
+  const before = knob.get(values);
+  const growthAt = (logValue: number): number => {
+    knob.set(values, Math.exp(logValue));
+    return sign * growthRate(values);
+  };
+  // A rate that holds only later has no say in the growth at the start.
+  if (growthAt(-35) === growthAt(15)) knob.set(values, before);
+  else growthAt(bisect(growthAt, sign * target, -35, 15, 20));
 }
 
 function tuneGrowth(setting: Setting, values: Float64Array, target: number): void {
@@ -129,6 +134,26 @@ function judge({ model, roles, meansAt }: Setting, values: Float64Array): number
   return means ? sum(errors) : Number.MAX_VALUE;
 }
 
+/** Values across a knob's range. One without bounds may be a time, so times across the series are among them. */
+function gridFor({ series: { rows } }: Model, { range }: Knob): number[] {
+  const times = Array.from({ length: 9 }, (_, i) => rows[Math.floor(((i + 1) * rows.length) / 10)].start);
+  const within = times.filter((time) => time > range[0] && time < range[1]);
+  return [...GRID.map((x) => fromUnconstrained(x, range)), ...within];
+}
+
+/** Moves each parameter of unknown role in turn to the best value on its grid. */
+function scanOthers(setting: Setting, values: Float64Array): void {
+  for (const knob of setting.roles.others) {
+    let best = { value: knob.get(values), error: judge(setting, values) };
+    for (const value of gridFor(setting.model, knob)) {
+      knob.set(values, value);
+      const error = judge(setting, values);
+      if (error < best.error) best = { value, error };
+    }
+    knob.set(values, best.value);
+  }
+}
+
 function settingOf(model: Model): Setting | null {
   const totals = model.observations.map(({ counts }) => sum(counts.map((count) => count ?? 0)));
   const column = totals.indexOf(Math.max(...totals));
@@ -184,7 +209,10 @@ export function outbreakStarts(model: Model): Float64Array[] {
   if (!setting) return [startingValues(model)];
   const candidates = trials(setting).map(([gamma, growth]) => {
     const values = firstGuess(setting, gamma, growth);
-    for (let round = 0; round < TUNING_ROUNDS; round++) tuneToCounts(setting, values, growth);
+    for (let round = 0; round < TUNING_ROUNDS; round++) {
+      scanOthers(setting, values);
+      tuneToCounts(setting, values, growth);
+    }
     return { error: judge(setting, values), values };
   });
   const distinct = new Map(candidates.map((candidate) => [candidate.values.join(), candidate]));

@@ -29,6 +29,9 @@ export interface Roles {
   reporting: (Knob | null)[];
   background: (Knob | null)[];
   dispersion: (Knob | null)[];
+  /** Those with no role that could be told. */
+  others: Knob[];
+  /** One of the built-ins' parameters that have starts of their own, or the renewal model's `theta`. */
   named(name: string): Knob | null;
 }
 
@@ -69,7 +72,6 @@ function knobsOf(model: Model): Placed[] {
 /** `responseTo` is the change in some expressions' total when a knob is raised a little. */
 export function rolesOf(model: Model, responseTo: (knob: Knob, exprs: Expr[]) => number): Roles {
   const free = new Set(knobsOf(model));
-  const all = [...free];
   const take = (wanted: (knob: Placed) => boolean, most = Infinity): Knob[] => {
     const found = [...free].filter(wanted).slice(0, most);
     for (const knob of found) free.delete(knob);
@@ -87,8 +89,17 @@ export function rolesOf(model: Model, responseTo: (knob: Knob, exprs: Expr[]) =>
     ({ from }, i) => from !== null && chain.compartments.includes(from) && !chain.flows.includes(i),
   );
   const interval = renewal?.interval.kind === "gamma" ? renewal.interval.mean : ZERO;
-  // These have starts of their own, or none that the curve's shape could give.
-  take(({ name }) => ["iota", "sigma", "mu", "omega", "b1", "phase", "gVar", "s0"].includes(name));
+  // These have starts of their own. In a user's model the same name may mean something else, as sigma often does.
+  const ofUninfected = flows.filter((flow) => !exits.includes(flow) && !infection.includes(flow.rate));
+  const isDemographic = (knob: Placed): boolean => knob.isIn(ofUninfected.map(({ rate }) => rate));
+  const meansTheSame = new Map<string, (knob: Placed) => boolean>([
+    ...["iota", "phase", "gVar", "s0"].map((name): [string, () => boolean] => [name, () => true]),
+    ["sigma", (knob) => knob.isIn(flows.map(({ noise }) => noise ?? ZERO))],
+    ["mu", isDemographic],
+    ["omega", isDemographic],
+    ["b1", ({ range }) => range[0] < 0 || range[1] <= 1],
+  ]);
+  const named = take((knob) => meansTheSame.get(knob.name)?.(knob) ?? knob.isIn([renewal?.theta ?? ZERO]));
   const spared = model.initial.filter((_, i) => !chain.compartments.includes(i));
   const isSize = (knob: Placed): boolean =>
     knob.range[1] > 1 && knob.isIn(spared) && responseTo(knob, spared) > 0;
@@ -121,6 +132,7 @@ export function rolesOf(model: Model, responseTo: (knob: Knob, exprs: Expr[]) =>
     reporting: observations.map(({ reporting }) => one(reporting)),
     background: observations.map(({ background }) => one(background)),
     dispersion: observations.map(({ dispersion }) => take((knob) => knob.isIn([dispersion]), 1)[0] ?? null),
-    named: (name) => all.find((knob) => knob.name === name) ?? null,
+    others: [...free],
+    named: (name) => named.find((knob) => knob.name === name) ?? null,
   };
 }

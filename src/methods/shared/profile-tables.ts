@@ -43,7 +43,7 @@ const own = <T>(record: Record<string, T>, name: string): T | undefined =>
  */
 export function withProfiles(
   tables: Tables,
-  { intervals, witnesses }: Examination,
+  { intervals, witnesses }: Pick<Examination, "intervals" | "witnesses">,
   tablesAt: (values: Float64Array) => Tables,
 ): Tables {
   const seen = sight(witnesses, tablesAt);

@@ -29,7 +29,7 @@ function derivedTarget(name: string, range: Range, value: Measure, unit: number)
 }
 
 /** The growth rate at the start says something only of an outbreak, and a model may define its own. */
-export function reportedGrowthRate(model: Model): ReturnType<typeof growthRateOf> {
+function reportedGrowthRate(model: Model): ReturnType<typeof growthRateOf> {
   return isRecurrent(model.series) || model.quantities.has("growthRate") ? null : growthRateOf(model);
 }
 

@@ -19,8 +19,6 @@ export interface ProfileSettings {
   level: number;
   /** With `wald`, only what is vague, on a bound or on a ridge is profiled, and that roughly. */
   intervals: "wald" | "profile";
-  /** Parameters whose intervals the caller finds for itself, under `wald`. */
-  leave?: readonly string[];
 }
 
 interface WalkInput {

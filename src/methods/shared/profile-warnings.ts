@@ -55,23 +55,26 @@ export function profileWarnings(
   const lost = untold.filter(({ isLost }) => isLost);
   const bounds = untold
     .filter(({ kind }) => kind === "bound")
-    .map(({ name, bound }) => `${name} = ${formatNumber(bound ?? 0)}`);
+    .map(
+      ({ name, side, bound }) =>
+        `${name} to be as ${side === "lower" ? "low" : "high"} as ${formatNumber(bound ?? 0)}`,
+    );
   const together =
     !isArbitrary && ridge.names.length > 1
-      ? ` It peaks at the estimates, but falls little as ${listInWords(ridge.names)} move together. ${remedyFor(ridge)}`
+      ? ` The estimates fit best, but the fit is only a little worse when ${listInWords(ridge.names)} change together. ${remedyFor(ridge)}`
       : "";
   const found: [code: string, message: string | false][] = [
     ["not-identifiable", isArbitrary && notIdentifiable(ridge, growth)],
-    ["open-interval", open.length > 0 && `The likelihood sets no ${limitsOf(open)}.${together}`],
+    ["open-interval", open.length > 0 && `The data set no ${limitsOf(open)}.${together}`],
     [
       "profile-lost",
       lost.length > 0 &&
-        `A profile could not be followed as far as the cut-off, so there is no ${limitsOf(lost)}, although the data may set one.`,
+        `The search for some intervals failed, so the result gives no ${limitsOf(lost)}, although the data may set one.`,
     ],
     [
       "interval-at-bound",
       bounds.length > 0 &&
-        `The profile reaches ${listInWords(bounds)} above the cut-off: there the interval ends at the edge of what the model allows, not at a limit set by the data.`,
+        `The data allow ${listInWords(bounds)}, which is as far as the model allows: the interval ends there for that reason alone.`,
     ],
   ];
   return found.flatMap(([code, message]) => (message ? [{ code, message }] : []));

@@ -46,9 +46,8 @@ async function survey(optimum: Optimum, settings: ProfileSettings, context: RunC
   const walked = new Map<Target, Walk[]>();
   const ridges: Ridge[] = [];
   const isOnRidge = (name: string): boolean => ridges.some(({ names }) => names.includes(name));
-  const screened = targets.filter(({ name }) => !settings.leave?.includes(name));
   const { useless, suspects } =
-    settings.intervals === "profile" ? { useless: targets, suspects: targets } : screen(screened, optimum);
+    settings.intervals === "profile" ? { useless: targets, suspects: targets } : screen(targets, optimum);
   for (let pending = suspects; pending.length > 0; ) {
     const walks = await walkProfiles(optimum, pending, settings, context);
     const better = walks.find(({ end }) => end === "better");

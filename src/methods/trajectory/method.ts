@@ -1,7 +1,8 @@
 // Trajectory matching: the process is the solution of the model's equations, and all error is in the reports.
 import type { RunContext } from "../../common/task.ts";
 import type { Warning } from "../../common/warning.ts";
-import { middleOf } from "../../data/series.ts";
+import { seasonsOf } from "../../data/clock.ts";
+import { isRecurrent, meanReportLength, middleOf } from "../../data/series.ts";
 import { Integrator } from "../../engines/ode/integrator.ts";
 import { odeLikelihood } from "../../engines/ode/likelihood.ts";
 import { requireEquations } from "../../engines/ode/path.ts";
@@ -9,20 +10,24 @@ import { bindModel } from "../../model/bind.ts";
 import { FAMILIES } from "../../model/families.ts";
 import type { Model } from "../../model/model.ts";
 import type { Rows } from "../../numerics/linear.ts";
-import { UNBOUNDED } from "../../numerics/range.ts";
 import type { FitRequest, Method } from "../method.ts";
 import type { MethodResult } from "../result.ts";
 import { covarianceOf, effectiveParameters, withObservedInformation } from "../shared/covariance.ts";
-import { fittedModelOf, type StateEstimate, tablesOf } from "../shared/estimates.ts";
+import {
+  fittedModelOf,
+  type StateEstimate,
+  type Tables,
+  tablesOf,
+  withGrowthRate,
+} from "../shared/estimates.ts";
 import { type FormFit, fitForms } from "../shared/form-search.ts";
 import { covarianceAcross } from "../shared/identifiability.ts";
 import { findOptimum, type Optimum } from "../shared/optimum.ts";
 import { examineOptimum } from "../shared/profile.ts";
 import { withProfiles } from "../shared/profile-tables.ts";
-import { reportedGrowthRate } from "../shared/profile-targets.ts";
 import { patternedResiduals, unexplainedReports } from "../shared/residual-warnings.ts";
 import { settle } from "../shared/ridge-climb.ts";
-import { type Estimated, intervalsOf } from "../shared/uncertainty.ts";
+import type { Estimated } from "../shared/uncertainty.ts";
 import { type Band, deltaBand, drawnBand } from "./bands.ts";
 import { reportsAtLimit } from "./binomial-limit.ts";
 import type { StartRow, TrajectoryDetails } from "./details.ts";
@@ -34,6 +39,7 @@ import { disagreement, fitFromStarts } from "./starts.ts";
 
 /** With more estimated parameters than this, intervals are Wald's unless profiles are asked for. */
 const FEW_PARAMETERS = 8;
+const MANY_CYCLES = 4;
 /** A band needs about this many effective draws to have a few beyond each end. */
 const FEWEST_DRAWS = 100;
 /** On the unconstrained scale. */
@@ -59,7 +65,12 @@ async function search(request: FitRequest, context: RunContext): Promise<FormFit
     startsOf.set(model, starts);
     return optimum;
   };
-  const found = await fitForms(request, { likelihoodOf: odeLikelihood, fitAfresh }, context);
+  // Over many epidemics a wandering beta only soaks up the process noise, and its fit takes minutes to fail.
+  const { series, spec } = request;
+  const period = seasonsOf(series.clock, spec.period)?.period ?? Infinity;
+  const isLong = isRecurrent(series) && series.rows.length * meanReportLength(series) > MANY_CYCLES * period;
+  const skips = isLong ? ["smooth", "walk", "jumps"] : [];
+  const found = await fitForms(request, { likelihoodOf: odeLikelihood, fitAfresh, skips }, context);
   return { ...found, starts: startsOf.get(found.optimum.model) ?? [] };
 }
 
@@ -107,15 +118,6 @@ function cautions({ model, converged }: Optimum, band: Band | null): Warning[] {
   return found.flatMap(([applies, code, message]) => (applies ? [{ code, message }] : []));
 }
 
-function growthInterval(fit: Estimated): MethodResult["derived"] {
-  const growthRate = reportedGrowthRate(fit.model);
-  if (!growthRate || !Number.isFinite(growthRate(fit.values))) return {};
-  const [interval] = intervalsOf(fit, (values) => Float64Array.of(growthRate(values)), {
-    rangeOf: () => UNBOUNDED,
-  });
-  return { growthRate: interval };
-}
-
 async function fit(request: FitRequest, context: RunContext): Promise<MethodResult> {
   const { options, level, series } = request;
   const { starts, form, ...found } = await search(request, context);
@@ -134,11 +136,9 @@ async function fit(request: FitRequest, context: RunContext): Promise<MethodResu
   const covariance = covarianceAcross(curved, ridge);
   const estimated: Estimated = { model, values, level, uncertainty: { covariance } };
   const states = statesOf(model);
-  const plain = tablesOf(estimated, states);
-  const tables = withProfiles(
-    { ...plain, derived: { ...plain.derived, ...growthInterval(estimated) } },
-    examination,
-    (other) => tablesOf({ ...estimated, values: other, uncertainty: null }, states),
+  const tablesFor = (at: Estimated): Tables => withGrowthRate(tablesOf(at, states), at);
+  const tables = withProfiles(tablesFor(estimated), examination, (other) =>
+    tablesFor({ ...estimated, values: other, uncertainty: null }),
   );
   const band = await bandOf(optimum, covariance, request, context);
   const { fitted, trajectory } = fittedRows(model, values, band, level);

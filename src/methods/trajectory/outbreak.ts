@@ -1,4 +1,5 @@
 // The peak and the final size of an outbreak in a closed population.
+import { meanReportLength } from "../../data/series.ts";
 import { flowSizes } from "../../engines/ode/equations.ts";
 import { Integrator } from "../../engines/ode/integrator.ts";
 import { compile } from "../../model/expression/compile.ts";
@@ -8,7 +9,7 @@ import type { Model } from "../../model/model.ts";
 import { POSITIVE, type Range, UNBOUNDED } from "../../numerics/range.ts";
 import { sum } from "../../numerics/summaries.ts";
 import type { Interval } from "../result.ts";
-import { chainOfInfection } from "../shared/growth.ts";
+import { chainOfInfection, isReplenished } from "../shared/growth.ts";
 import { estimatedIn } from "../shared/posterior.ts";
 import type { Witness } from "../shared/profile.ts";
 import { sight, widen } from "../shared/profile-tables.ts";
@@ -24,6 +25,8 @@ const STRIDES_WITHIN = 32;
 /** Where beta varies, a final size that rests more than this on its unknown future is not given. */
 const MOST_UNSEEN = 0.02;
 
+const varies = (model: Model): boolean => variablesIn(flowSizes(model), "input").length > 0;
+
 interface Moment {
   time: number;
   state: Float64Array;
@@ -36,25 +39,20 @@ interface Moment {
 export function outbreakSummary(model: Model): ((values: Float64Array) => Float64Array) | null {
   const { flows, compartments, series, t0 } = model;
   const chain = chainOfInfection(model);
-  const sources = chain.flows.map((i) => flows[i].from);
-  if (
-    chain.compartments.length === 0 ||
-    sources.includes(null) ||
-    flows.some(({ to }) => to !== null && sources.includes(to))
-  )
-    return null;
+  const isUnlimited = chain.flows.some((i) => flows[i].from === null);
+  if (chain.compartments.length === 0 || isUnlimited || isReplenished(model)) return null;
   const sizes = flowSizes(model);
   const through = (end: "from" | "to"): Expr =>
     add(...sizes.filter((_, i) => chain.compartments.includes(flows[i][end] ?? -1)));
   const findChange = compile([call("-", through("to"), through("from"))]);
   const change = new Float64Array(1);
-  const varies = variablesIn(sizes, "input").length > 0;
+  const isVarying = varies(model);
   const integrator = new Integrator(model, chain.flows, false);
   const reached = integrator.state.values;
   const infected = (): number => chain.compartments.reduce((total, i) => total + reached[i], 0);
   const moment = (time: number): Moment => ({ time, state: reached.slice(0, compartments.length) });
   const end = series.rows[series.rows.length - 1].end;
-  const within = varies ? Math.max(STRIDES_WITHIN, series.rows.length) : STRIDES_WITHIN;
+  const within = isVarying ? Math.max(STRIDES_WITHIN, series.rows.length) : STRIDES_WITHIN;
 
   /** Bisection on the slope, which unlike the height is not flat at the peak. */
   const locatePeak = (
@@ -87,12 +85,12 @@ export function outbreakSummary(model: Model): ((values: Float64Array) => Float6
       if (infected() > highest) [highest, top] = [infected(), i];
       isOver = i >= within && top < i && infected() < OVER * ever;
     }
-    const hasPeak = top + 1 < moments.length && (!varies || top < within);
+    const hasPeak = top + 1 < moments.length && (!isVarying || top < within);
     const peak = hasPeak ? locatePeak(values, moments[Math.max(0, top - 1)], moments[top + 1].time) : unknown;
     return Float64Array.of(
       peak[0],
       peak[1],
-      isOver && (!varies || seen > (1 - MOST_UNSEEN) * ever) ? ever : Number.NaN,
+      isOver && (!isVarying || seen > (1 - MOST_UNSEEN) * ever) ? ever : Number.NaN,
     );
   };
 }
@@ -105,8 +103,13 @@ export function outbreakIntervals(fit: Estimated, witnesses: readonly Witness[])
   const N = model.parameters.findIndex(({ name }) => name === "N");
   const people: Range = N >= 0 && !estimatedIn(model).includes(N) ? [0, values[N]] : POSITIVE;
   const intervals = intervalsOf(fit, summary, { rangeOf: (i) => (i === 0 ? UNBOUNDED : people) });
-  const [{ lower }] = intervals;
-  intervals[0].lower = lower === null ? null : Math.max(model.t0, lower);
+  const [{ estimate, lower }] = intervals;
+  // A peak at a jump in beta stays put under small changes, which says nothing of larger ones.
+  const isPinned =
+    lower !== null && estimate - lower < 1e-3 * meanReportLength(model.series) && varies(model);
+  intervals[0] = isPinned
+    ? { estimate, lower: null, upper: null }
+    : { ...intervals[0], lower: lower === null ? null : Math.max(model.t0, lower) };
   const seen = sight(witnesses, summary);
   return Object.fromEntries(
     NAMES.flatMap((name, i) =>

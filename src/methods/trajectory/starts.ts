@@ -14,7 +14,7 @@ import { settle } from "../shared/ridge-climb.ts";
 import { startingPoints } from "../shared/starts.ts";
 import { feasibleStarts } from "./binomial-limit.ts";
 import type { StartRow } from "./details.ts";
-import { type Ascent, ascend, ascentTask } from "./tasks.ts";
+import { type Ascent, ascend, ascentTask, horizonsFor, type Start } from "./tasks.ts";
 
 const FEWEST_STARTS = 4;
 /** Of the extra starts, on the unconstrained scale. */
@@ -57,8 +57,13 @@ export async function fitFromStarts(
 ): Promise<{ optimum: Optimum; starts: StartRow[] }> {
   const own = await feasibleStarts(model, likelihood, startingPoints(model), context);
   const size = estimatedIn(model).length;
-  const wanted = size === 0 ? 1 : (options.starts ?? Math.max(FEWEST_STARTS, own.length));
-  const starts = withJitter(model, likelihood, own, wanted, seed).map((values) => [...values]);
+  const horizons = horizonsFor(model);
+  const approaches = horizons.length > 0 ? [horizons, []] : [[]];
+  const usual = approaches.length * Math.max(FEWEST_STARTS, own.length);
+  const wanted = size === 0 ? 1 : (options.starts ?? usual);
+  const starts = withJitter(model, likelihood, own, Math.ceil(wanted / approaches.length), seed)
+    .flatMap((values) => approaches.map((each): Start => ({ values: [...values], horizons: each })))
+    .slice(0, wanted);
   const { spec, series } = model;
   let ascents: (Ascent | null)[] = [];
   if (series.rows.length * size >= WORTH_SHARING) {
@@ -109,7 +114,7 @@ export function disagreement(
     const message = `${opening} Another fits about as well (${formatNumber(gapOf(rival), 2)} lower in log likelihood), yet lies outside the intervals: ${listInWords(values)}.`;
     return [{ code: "starts-disagree", message }];
   }
-  if (2 * close.length > ended.length || ended.length === 0) return [];
+  if (ended.length < 2 || (close.length > 1 && 3 * close.length >= ended.length)) return [];
   const message = `${opening} The likelihood has several peaks, and a better one may exist: try more with --starts.`;
   return [{ code: "starts-disagree", message }];
 }
