@@ -12,6 +12,9 @@ import { courseOf } from "../shared/transfer.ts";
 /** A form less likely than this widens nothing; one more likely than the second gets a word where beta is constant. */
 const NEGLIGIBLE = 0.02;
 const NOTABLE = 0.15;
+/** A constant beta this likely gets a word where it tells another story, with fewer cases reported than this. */
+const CONCEIVABLE = 0.002;
+const NEARLY_ALL = 0.9;
 
 /** The variance of a log, from its interval. */
 function logVariance({ estimate, upper }: Interval, z: number): number {
@@ -102,6 +105,12 @@ export function rivalWarnings({ derived }: Tables, { form, rivals }: FormFit): W
     second.probability > NOTABLE
   ) {
     const message = `Beta is taken to be constant, but one that changes fits about as well, and the intervals do not allow for that. Compare with --beta ${second.form.split(" + ")[0]}.`;
+    return [{ code: "form-uncertain", message }];
+  }
+  const constant = rivals.find((rival) => rival.form === "constant" && rival.probability > CONCEIVABLE);
+  const rho = constant?.optimum.model.spec.fixedIfBetaVaries && courseOf(constant.optimum, "rho")?.[0];
+  if (rho && rho < NEARLY_ALL) {
+    const message = `A constant beta with ${formatNumber(100 * rho, 2)}% of cases reported explains the counts nearly as well: what looks like a change in beta may be susceptibles running out. Give --set rho= if you know the rate, or compare with --beta constant.`;
     return [{ code: "form-uncertain", message }];
   }
   const steady = rivals.find((rival) => rival.form === form.chosen);

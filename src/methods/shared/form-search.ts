@@ -19,7 +19,7 @@ import { effectiveParameters } from "./covariance.ts";
 import { withDrift } from "./drift.ts";
 import { curveWithOpenJumps, findJumps } from "./jump-fit.ts";
 import { findOptimum, type Optimum, type Weighed, weigh } from "./optimum.ts";
-import { transferValues } from "./transfer.ts";
+import { courseOf, transferValues } from "./transfer.ts";
 
 /** What a method brings to the search. */
 export interface Fitter {
@@ -57,8 +57,20 @@ const HOPELESS = 10;
 const PROMISING = 2;
 const RACE_TOLERANCE = 0.01;
 
-const merit = ({ form, evidence }: Candidate): number =>
-  evidence + (form.startsWith("constant") ? CHANGE_MARGIN : 0);
+/**
+ * With full reporting assumed, a falling beta can mimic susceptibles that run out, and wins by chance on one
+ * outbreak in fifty. So a constant beta whose own reporting rate is an ordinary one gets a wider margin.
+ */
+const DEPLETION_MARGIN = 6;
+const ORDINARY_REPORTING = [0.1, 0.95];
+
+function marginOf({ form, optimum }: Candidate): number {
+  if (!form.startsWith("constant")) return 0;
+  const rho = optimum.model.spec.fixedIfBetaVaries ? (courseOf(optimum, "rho")?.[0] ?? 1) : 1;
+  return rho > ORDINARY_REPORTING[0] && rho < ORDINARY_REPORTING[1] ? DEPLETION_MARGIN : CHANGE_MARGIN;
+}
+
+const merit = (candidate: Candidate): number => candidate.evidence + marginOf(candidate);
 const ranked = (candidates: readonly Candidate[]): Candidate[] =>
   [...candidates].sort((a, b) => merit(b) - merit(a));
 
