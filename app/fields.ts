@@ -70,7 +70,7 @@ export const WEEK_CHOICES: readonly Choice[] = [
 ];
 
 export const MODEL_CHOICES: readonly Choice[] = [
-  ["sir", "SIR: susceptible, infectious, recovered"],
+  ["sir", "SIR: lasting immunity"],
   ["seir", "SEIR: with a latent period"],
   ["sirs", "SIRS: immunity wanes"],
   ["sibr", "SIBR: infectious, then in bed"],

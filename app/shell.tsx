@@ -34,7 +34,10 @@ function useWindowEvents(): boolean {
       act: (event: WindowEventMap[Type]) => void,
     ): void => addEventListener(type, act, { signal: stopper.signal });
     on("hashchange", followAddress);
-    on("beforeunload", (event) => (getState().unsaved || getState().running) && event.preventDefault());
+    on("beforeunload", (event) => {
+      const { unsaved, running, settings } = getState();
+      if (unsaved || running || settings.modelText !== undefined) event.preventDefault();
+    });
     on("dragover", (event) => {
       if (!event.dataTransfer?.types.includes("Files")) return;
       event.preventDefault();

@@ -19,9 +19,17 @@ export function Message({ text }: { text: string }): JSX.Element {
   const parts = printable(text).replace("--where or --by", "--where").split(QUOTED_OR_FLAG);
   return (
     <>
-      {parts.map((part) => {
+      {parts.map((part, i) => {
+        if (i % 2 === 0) return part;
         const name = FIELD_OF_FLAG.get(part);
-        if (!name) return part;
+        if (!name)
+          return part.startsWith("--") ? (
+            <>
+              the command's <code>{part}</code>
+            </>
+          ) : (
+            part
+          );
         return (
           <button type="button" class="link" onClick={() => showField(name)}>
             {labelOf(name)}

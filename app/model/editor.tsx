@@ -37,10 +37,10 @@ export function ModelEditor({ text, mistake, marked, onChange }: EditorProps): J
     const offset = lines.slice(0, line - 1).reduce((sum, each) => sum + each.length + 1, column - 1);
     box.current?.focus({ preventScroll: true });
     box.current?.setSelectionRange(offset, offset);
-    box.current?.parentElement?.querySelector("mark")?.scrollIntoView({ block: "nearest", inline: "center" });
+    box.current?.parentElement?.querySelector("mark")?.scrollIntoView({ block: "center", inline: "center" });
   };
   return (
-    <>
+    <div>
       <div class="editor">
         <div class="sheet">
           <div class="copy" aria-hidden="true">
@@ -61,7 +61,7 @@ export function ModelEditor({ text, mistake, marked, onChange }: EditorProps): J
           />
         </div>
       </div>
-      <div id="model-verdict">
+      <div id="model-verdict" class="verdict">
         {mistake ? (
           <ProblemBox problem={mistake} onLocate={goToMistake} />
         ) : (
@@ -71,6 +71,6 @@ export function ModelEditor({ text, mistake, marked, onChange }: EditorProps): J
           </p>
         )}
       </div>
-    </>
+    </div>
   );
 }

@@ -16,9 +16,9 @@ import {
   METHOD_HINTS,
   OBSERVE_CHOICES,
 } from "../fields.ts";
-import { isCurrent } from "../state/editing.ts";
+import { currentRequest } from "../state/editing.ts";
 import { openFit } from "../state/opening.ts";
-import { startComparison } from "../state/running.ts";
+import { comparisonKey, startComparison } from "../state/running.ts";
 import { useAppState } from "../state/store.ts";
 
 type Kind = "methods" | "beta" | "observe" | "family";
@@ -50,7 +50,9 @@ function lastChoice(options: CompareOptions = {}): [Kind, string[]] {
     const list = options[kind];
     if (Array.isArray(list) && list.length > 1) return [kind, list];
   }
-  return ["methods", KINDS.methods.usual];
+  // The regressions fit only SIR.
+  const isSir = (currentRequest()?.options.model ?? "sir") === "sir";
+  return ["methods", isSir ? KINDS.methods.usual : ["laplace", "trajectory", "profiling"]];
 }
 
 function CompareForm(): JSX.Element {
@@ -123,6 +125,9 @@ function ComparisonView({ comparison }: { comparison: Comparison }): JSX.Element
 
 export function CompareScreen(): JSX.Element {
   const { comparison } = useAppState();
+  const request = currentRequest();
+  const isOutdated =
+    comparison && request && comparison.key !== comparisonKey(request, comparison.value.options);
   return (
     <div class="reading-width">
       <h1>Compare</h1>
@@ -132,9 +137,7 @@ export function CompareScreen(): JSX.Element {
       </p>
       <CompareForm />
       <JobFailure screen="compare" />
-      {comparison && !isCurrent(comparison) && (
-        <p class="notice">The settings have changed since this comparison.</p>
-      )}
+      {isOutdated && <p class="notice">The settings have changed since this comparison.</p>}
       {comparison && <ComparisonView comparison={comparison.value} />}
     </div>
   );

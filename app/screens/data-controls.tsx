@@ -81,6 +81,11 @@ export function DataControls({ table, series }: { table: FileTable; series: Seri
         />
         <TextField name="encoding" placeholder="Automatic" />
       </details>
+      {series && (
+        <a class="button primary onward" href="#model">
+          Next: the model
+        </a>
+      )}
     </form>
   );
 }

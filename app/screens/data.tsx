@@ -1,13 +1,9 @@
 import type { JSX } from "preact";
-import { useMemo } from "preact/hooks";
 import type { Series } from "../../src/index.ts";
 import { describeReports } from "../../src/report/fit/answer.ts";
-import { timeAxis } from "../../src/report/toolkit/axes.ts";
-import { curvePlot } from "../../src/report/toolkit/curve-plot.ts";
-import type { Figure } from "../../src/report/toolkit/section.ts";
 import { printable } from "../../src/report/toolkit/text.ts";
 import { BlockView } from "../components/blocks.tsx";
-import { FigureView } from "../components/figure.tsx";
+import { CountsFigure } from "../components/counts-figure.tsx";
 import { ProblemBox, Warnings } from "../components/message.tsx";
 import { DATE_ORDER_CHOICES, labelOf, WEEK_CHOICES } from "../fields.ts";
 import { changeSettings, isCurrent } from "../state/editing.ts";
@@ -17,8 +13,6 @@ import { DataControls } from "./data-controls.tsx";
 
 const MOST_COLUMNS = 40;
 const LONGEST_CELL = 40;
-/** Beyond this many reports, dots would hide the line. */
-const MOST_DOTTED = 120;
 const ROLES = new Map(
   Object.entries({
     time: "time",
@@ -29,28 +23,10 @@ const ROLES = new Map(
   }),
 );
 
-function countsFigure({ rows, clock, casesColumn }: Series): Figure {
-  const missing = rows.some(({ cases }) => cases === null);
-  return {
-    kind: "figure",
-    name: "counts",
-    title: "The counts as they were read",
-    caption: `Check that the dates and the size of the peaks are as you know them.${missing ? " Gaps are missing reports, which a fit skips." : ""}`,
-    plot: curvePlot({
-      x: timeAxis(clock),
-      yLabel: casesColumn,
-      curves: [{ label: casesColumn, points: rows.map(({ time, cases }) => ({ x: time, estimate: cases })) }],
-      dots: rows.length <= MOST_DOTTED ? rows.map(({ time, cases }) => ({ x: time, y: cases })) : [],
-      zero: true,
-    }),
-  };
-}
-
 function SeriesView({ series }: { series: Series }): JSX.Element {
-  const figure = useMemo(() => countsFigure(series), [series]);
   return (
     <>
-      <FigureView figure={figure} />
+      <CountsFigure series={series} />
       <Warnings messages={series.warnings.map(({ message }) => message)} />
       <BlockView block={{ kind: "list", items: series.notes }} />
     </>

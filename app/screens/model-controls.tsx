@@ -30,7 +30,7 @@ const chooseModel = (model: string): void =>
 const chooseMethod = (method: string): void => changeSettings({ ...cleared(METHOD_SPECIFIC), method });
 
 export function ModelControls({ series, plan, methodOptions }: Inspection): JSX.Element {
-  const { settings, source } = useAppState();
+  const { settings, source, running } = useAppState();
   const { model, modelText } = settings;
   const isOwn = model === OWN_MODEL;
   const method = (textOf(settings.method) || "laplace") as MethodName;
@@ -94,6 +94,9 @@ export function ModelControls({ series, plan, methodOptions }: Inspection): JSX.
           <OptionField key={name} name={name} />
         ))}
       </details>
+      <button type="submit" class="primary onward" disabled={running !== null}>
+        Fit
+      </button>
     </form>
   );
 }

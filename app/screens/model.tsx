@@ -8,15 +8,11 @@ import { FlowDiagram } from "../model/diagram.tsx";
 import { ModelEditor } from "../model/editor.tsx";
 import { ModelTables } from "../model/tables.tsx";
 import { adoptModel, changeSettings, isCurrent } from "../state/editing.ts";
-import { openFile } from "../state/opening.ts";
+import { openModelFile } from "../state/opening.ts";
 import { OWN_MODEL } from "../state/settings.ts";
 import { useAppState } from "../state/store.ts";
 import type { Plan } from "../work/inspect.ts";
 import { ModelControls } from "./model-controls.tsx";
-
-function editModel({ text }: Plan, earlier: string | undefined): void {
-  if (earlier === undefined || confirm("Replace your own model with this one?")) adoptModel(text);
-}
 
 export function ModelScreen(): JSX.Element {
   const { settings, inspection, running } = useAppState();
@@ -68,12 +64,12 @@ export function ModelScreen(): JSX.Element {
               </button>
             ) : (
               plan && (
-                <button type="button" onClick={() => editModel(plan, settings.modelText)}>
+                <button type="button" disabled={!upToDate} onClick={() => adoptModel(plan.text)}>
                   Edit this model
                 </button>
               )
             )}
-            {(shown || isOwn) && <FileButton onFile={openFile}>Open a model file…</FileButton>}
+            <FileButton onFile={openModelFile}>Open a model file…</FileButton>
           </div>
           {shown && (
             <div class={plan ? undefined : "outdated"}>

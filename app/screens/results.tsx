@@ -7,6 +7,7 @@ import { fitSections } from "../../src/report/report.ts";
 import type { Section, View } from "../../src/report/toolkit/section.ts";
 import { printable } from "../../src/report/toolkit/text.ts";
 import { Sections } from "../components/blocks.tsx";
+import { CountsFigure } from "../components/counts-figure.tsx";
 import { Downloads, SaveButton, save } from "../components/downloads.tsx";
 import { JobFailure } from "../components/job-status.tsx";
 import { ProblemBox, Warnings } from "../components/message.tsx";
@@ -37,7 +38,6 @@ function Curves({ result, sections }: { result: FitResult; sections: Section[] }
   const [range, setRange] = useState<ReportRange>([0, data.rows.length - 1]);
   const span = useMemo((): View["span"] => {
     const [first, last] = range.map((position) => data.rows[position]);
-    // A report's own time is its start on a calendar, and its end otherwise.
     return last === data.rows.at(-1) && first === data.rows[0] ? undefined : [first.start, last.end];
   }, [range, data]);
   return (
@@ -91,7 +91,7 @@ function FitDetails({ result }: { result: FitResult }): JSX.Element | null {
 }
 
 export function ResultsScreen(): JSX.Element {
-  const { result: answered, running } = useAppState();
+  const { result: answered, running, inspection } = useAppState();
   const result = answered?.value;
   const isFitting = running?.screen === "results";
   const fitButton = (text: string): JSX.Element => (
@@ -117,6 +117,7 @@ export function ResultsScreen(): JSX.Element {
             </a>
           </div>
         )}
+        {inspection?.value.series && <CountsFigure series={inspection.value.series} />}
       </div>
     );
   }

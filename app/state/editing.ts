@@ -3,20 +3,21 @@ import { quickWorker } from "../work/client.ts";
 import type { Inspection } from "../work/inspect.ts";
 import { type FitRequest, keyOf, problemOf } from "../work/request.ts";
 import { cleared, OWN_MODEL, requestOf, type Settings } from "./settings.ts";
-import { getState, type State, update } from "./store.ts";
+import { getState, update } from "./store.ts";
 
 /** Long enough that a word being typed is not refused letter by letter. */
 const MS_OF_REST = 250;
 
 let timer: number | undefined;
 
-export function currentRequest({ source, settings }: State = getState()): FitRequest | null {
+export function currentRequest(): FitRequest | null {
+  const { source, settings } = getState();
   return source && requestOf(source, settings);
 }
 
 /** False for an outcome of other data or settings than the present ones. */
-export function isCurrent(outcome: { key: string } | null, state: State = getState()): boolean {
-  const request = currentRequest(state);
+export function isCurrent(outcome: { key: string } | null): boolean {
+  const request = currentRequest();
   return request !== null && outcome?.key === keyOf(request);
 }
 
@@ -59,5 +60,7 @@ const IN_A_MODEL_FILE = [
 ] as const;
 
 export function adoptModel(modelText: string): void {
+  const { modelText: earlier = modelText } = getState().settings;
+  if (earlier !== modelText && !confirm("Replace your own model with this one?")) return;
   changeSettings({ ...cleared(IN_A_MODEL_FILE), model: OWN_MODEL, modelText });
 }

@@ -7,10 +7,12 @@ import { longWorker, quickWorker } from "../work/client.ts";
 import { keyOf, type Problem, problemOf, type Source, type Upload } from "../work/request.ts";
 import { adoptModel, inspectNow } from "./editing.ts";
 import { goTo } from "./navigation.ts";
+import { comparisonKey } from "./running.ts";
 import { requestOf, type Settings, settingsOf } from "./settings.ts";
 import { EMPTY, getState, type State, update } from "./store.ts";
 
 const HEAD_BYTES = 4096;
+const MOST_MODEL_BYTES = 1_000_000;
 /** The keys with which a stored fit or comparison begins. A table in JSON has neither pair. */
 const STORED = /^\s*\{.*"format"\s*:\s*\d+.*"(method|fits)"\s*:/s;
 const MODEL = /^(initial|flows|renewal):|^\s*\{.*"(initial|flows|renewal)"\s*:\s*\{/ms;
@@ -47,7 +49,12 @@ function begin(source: Source, settings: Settings, outcomes: Partial<State> = {}
   )
     return false;
   longWorker.stop();
-  update({ ...EMPTY, source, settings, ...outcomes });
+  update({
+    ...EMPTY,
+    source,
+    settings: { modelText: getState().settings.modelText, ...settings },
+    ...outcomes,
+  });
   inspectNow();
   return true;
 }
@@ -81,14 +88,24 @@ async function reopen(upload: Upload): Promise<void> {
   }
   const source = { id: upload.id, name: upload.name, series: fit.provenance.data };
   const settings = await settingsFor(fit);
-  const key = keyOf(requestOf(source, settings));
+  const request = requestOf(source, settings);
   const outcome =
-    "fits" in stored ? { comparison: { value: stored, key } } : { result: { value: stored, key } };
+    "fits" in stored
+      ? { comparison: { value: stored, key: comparisonKey(request, stored.options) } }
+      : { result: { value: stored, key: keyOf(request) } };
   if (begin(source, settings, outcome)) goTo("fits" in stored ? "compare" : "results");
 }
 
-async function openModel({ blob }: Upload): Promise<void> {
+async function openModel({ name, blob }: Upload): Promise<void> {
   if (!getState().source) throw NO_DATA_YET;
+  if (blob.size > MOST_MODEL_BYTES) {
+    throw {
+      code: "bad-yaml",
+      problem: "The file is too long for a model.",
+      remedy: "Choose a YAML or JSON model file.",
+      place: { file: name },
+    };
+  }
   adoptModel((await textIn(blob)).replaceAll("\r\n", "\n"));
   goTo("model");
 }
@@ -107,6 +124,10 @@ export function openFile(file: File, settings: Settings = {}): Promise<void> {
     else if (MODEL.test(head) || /\.ya?ml$/i.test(file.name)) await openModel(upload);
     else if (begin(upload, settings)) goTo("data");
   });
+}
+
+export function openModelFile(file: File): Promise<void> {
+  return attempt(async () => openModel(await uploadOf(file)));
 }
 
 export function openText(text: string): Promise<void> {

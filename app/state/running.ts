@@ -1,13 +1,16 @@
 // The long jobs: one at a time, with progress, and cancelled by ending their worker.
 import type { CompareOptions, Progress } from "../../src/index.ts";
 import { longWorker } from "../work/client.ts";
-import { keyOf, problemOf } from "../work/request.ts";
+import { type FitRequest, keyOf, problemOf } from "../work/request.ts";
 import { currentRequest, inspectNow } from "./editing.ts";
 import { goTo } from "./navigation.ts";
 import { METHOD_SPECIFIC } from "./settings.ts";
 import { getState, type JobScreen, type State, update } from "./store.ts";
 
 type Work = (onProgress: (progress: Progress) => void) => Promise<Partial<State>>;
+
+/** What took less than this is sooner made again than worried about. */
+const MS_WORTH_KEEPING = 10_000;
 
 /** An earlier outcome stays until a new one replaces it. */
 async function run(screen: JobScreen, work: Work): Promise<void> {
@@ -19,7 +22,9 @@ async function run(screen: JobScreen, work: Work): Promise<void> {
   const change = await work((progress) => update({ running: { ...running, progress } })).catch((error) => ({
     failure: { screen, problem: problemOf(error) },
   }));
-  if (getState().source === source) update({ ...change, running: null });
+  if (getState().source !== source) return;
+  const isCostly = !("failure" in change) && Date.now() - running.startedAt > MS_WORTH_KEEPING;
+  update({ ...change, running: null, unsaved: getState().unsaved || isCostly });
 }
 
 /** Settings that are refused keep the user where they can be mended. */
@@ -37,8 +42,21 @@ export async function startFit(): Promise<void> {
   await run("results", async (onProgress) => ({
     result: { value: await longWorker.run("fit", request, onProgress), key: keyOf(request) },
     forecast: null,
-    unsaved: true,
   }));
+}
+
+/** Leaves out the settings that the comparison's own lists replace. */
+export function comparisonKey(request: FitRequest, lists: CompareOptions): string {
+  const varied = Object.entries(lists).flatMap(([name, list]): string[] => {
+    if (!(Array.isArray(list) && list.length > 1)) return [];
+    return name === "methods"
+      ? ["method", ...METHOD_SPECIFIC]
+      : ["beta", "observe", "family"].filter((each) => each === name);
+  });
+  const options = Object.entries({ ...request.options, method: request.options.method ?? "laplace" }).filter(
+    ([name]) => !varied.includes(name),
+  );
+  return keyOf({ ...request, options: Object.fromEntries(options.sort()) });
 }
 
 /** Where methods are compared, each has its own default settings. */
@@ -50,8 +68,10 @@ export async function startComparison(lists: CompareOptions): Promise<void> {
   const options = lists.methods ? Object.fromEntries(common) : given;
   const input = { ...request, options, lists: { methods: [method], ...lists } };
   await run("compare", async (onProgress) => ({
-    comparison: { value: await longWorker.run("compare", input, onProgress), key: keyOf(request) },
-    unsaved: true,
+    comparison: {
+      value: await longWorker.run("compare", input, onProgress),
+      key: comparisonKey(request, lists),
+    },
   }));
 }
 

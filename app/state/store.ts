@@ -32,7 +32,7 @@ export interface State {
   result: Answered<FitResult> | null;
   comparison: Answered<Comparison> | null;
   forecast: Forecast | null;
-  /** True from the end of a fit or comparison until something is downloaded. */
+  /** True from the end of a slow job until something is downloaded. */
   unsaved: boolean;
 }
 

@@ -52,7 +52,7 @@ export async function inspect(request: FitRequest): Promise<Inspection> {
     // Where there is not just one series, reading it as a fit would gives the reason.
     const series = reading.series ?? (await seriesOf(request));
     const { spec, assumptions, warnings } = (await planFit(series, request.options)).plan;
-    const plan = { model: spec.file, text: editableModel(spec), assumptions, warnings };
+    const plan = { model: spec.file, text: editableModel(spec, series), assumptions, warnings };
     return { ...reading, plan, problem: null, methodOptions };
   } catch (error) {
     return { ...reading, plan: null, problem: problemOf(error), methodOptions };

@@ -85,23 +85,48 @@ function betaSentence(result: FitResult): string {
   return `The transmission rate averages ${inFull(average, unit, level)} and ${course}.`;
 }
 
-function reproductionSentence(result: FitResult): string | null {
-  const { transmission, derived } = result;
-  const varies = !isLevel(transmission.flatMap(({ R0 }) => R0 ?? []));
+/** Where beta changes for good, as under control measures, a mean of R0 would be mistaken for the disease's own. */
+function basicSentence({ transmission, derived, details }: FitResult): string | null {
+  if (!derived.R0) return null;
+  if (isLevel(transmission.flatMap(({ R0 }) => R0 ?? []))) return `R0 is ${formatInterval(derived.R0)}.`;
+  const [{ R0: estimate, R0Lower: lower = null, R0Upper: upper = null }] = transmission;
+  const isSeasonal = !isLevel(details.seasonalBeta?.map((row) => row.estimate) ?? []);
+  const start =
+    isSeasonal || estimate === null ? "" : `starts at ${formatInterval({ estimate, lower, upper })} and `;
+  return `R0 ${start}averages ${formatInterval(derived.R0)}.`;
+}
+
+function directionOf({ lower, upper }: Interval): string {
+  if (formatBounds({ lower, upper }) === null) return "";
+  if (lower !== null && lower > 1) return ", so the epidemic was then growing";
+  if (upper !== null && upper < 1) return ", so the epidemic was then shrinking";
+  return ", which leaves open whether the epidemic was growing or shrinking";
+}
+
+function latestSentence({ transmission }: FitResult): string | null {
   const last = transmission.at(-1);
-  const parts = derived.R0 ? [`R0 ${varies ? "averages" : "is"} ${formatInterval(derived.R0)}`] : [];
-  if (last && last.Rt !== null) {
-    const Rt = { estimate: last.Rt, lower: last.RtLower ?? null, upper: last.RtUpper ?? null };
-    parts.push(`Rt at the last report is ${formatInterval(Rt)}`);
-  }
-  return parts.length > 0 ? `${parts.join(", and ")}.` : null;
+  if (!last || last.Rt === null) return null;
+  const Rt = { estimate: last.Rt, lower: last.RtLower ?? null, upper: last.RtUpper ?? null };
+  return `Rt at the last report is ${formatInterval(Rt)}${directionOf(Rt)}.`;
+}
+
+function doubtSentence({ status, warnings }: FitResult): string | null {
+  if (status !== "converged") return "The fit did not converge, so do not rely on these numbers.";
+  return warnings.some(({ code }) => code === "not-identifiable")
+    ? "The data do not determine every parameter, so read the warnings before using these numbers."
+    : null;
+}
+
+function levelSentence({ warnings }: FitResult): string | null {
+  return warnings.some(({ code }) => code === "level-depends-on-drift")
+    ? "That level is less certain than its interval says: see the warnings."
+    : null;
 }
 
 /** The answer, after any reason not to believe it. */
 export function answerOf(result: FitResult): string {
-  const failed =
-    result.status !== "converged" && "The fit did not converge, so do not rely on these numbers.";
-  return [failed, betaSentence(result), reproductionSentence(result)].filter(Boolean).join(" ");
+  const sentences = [doubtSentence, betaSentence, basicSentence, levelSentence, latestSentence];
+  return sentences.flatMap((sentence) => sentence(result) ?? []).join(" ");
 }
 
 /** The series' name; of a file's path, only the last part. */

@@ -1,6 +1,6 @@
 import type { FitResult } from "../../methods/result.ts";
-import type { Block, Section } from "../toolkit/section.ts";
-import { formatLogLik } from "../toolkit/text.ts";
+import type { Section } from "../toolkit/section.ts";
+import { formsTable } from "./forms.ts";
 import { fitStatistics, quantitiesOf, quantityTable } from "./tables.ts";
 
 export function parametersSection(result: FitResult): Section {
@@ -16,26 +16,6 @@ export function parametersSection(result: FitResult): Section {
   ];
   const table = { ...quantityTable(result, quantities), caption: notes.filter(Boolean).join(" ") };
   return { title: "Parameters", blocks: quantities.length > 0 ? [table] : [] };
-}
-
-function formsTable({ details: { form } }: FitResult): Block[] {
-  if (!form || form.candidates.length === 0) return [];
-  const ranked = form.candidates.toSorted((a, b) => b.logMarginalLikelihood - a.logMarginalLikelihood);
-  const rows = ranked.map(({ form: name, logMarginalLikelihood, df }) => [
-    name === form.chosen ? `${name} (chosen)` : name,
-    formatLogLik(logMarginalLikelihood),
-    formatLogLik(ranked[0].logMarginalLikelihood - logMarginalLikelihood),
-    df,
-  ]);
-  return [
-    {
-      kind: "table",
-      header: ["Form of beta", "Log marginal likelihood", "Below the best", "df"],
-      rows,
-      caption:
-        "The marginal likelihood rewards fit and charges for flexibility (df, the effective number of parameters). A form within about 3 of the best does nearly as well; the intervals do not allow for that choice.",
-    },
-  ];
 }
 
 export function statisticsSection(result: FitResult): Section {

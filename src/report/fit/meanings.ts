@@ -3,6 +3,8 @@ import type { FitResult } from "../../methods/result.ts";
 import { BUILT_IN_NAMES, type ModelOptions } from "../../model/options.ts";
 import { perUnit } from "../toolkit/axes.ts";
 
+const DAYS = ["Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday"];
+
 const builtInNamed = ({ model = "sir" }: ModelOptions): string | null =>
   BUILT_IN_NAMES.find((name) => name === model) ?? null;
 
@@ -26,6 +28,10 @@ export function meaningsFor(options: ModelOptions, timeUnit: TimeUnit | null): R
     meanBeta: `mean transmission rate, ${per}`,
     R0: "basic reproduction number",
     growthRate: `initial growth rate, ${per}`,
+    betaTrend: "slow factor on the seasonal beta",
+    peakTime: `time of the peak, ${units}`,
+    peakPrevalence: "number infected at the peak",
+    finalSize: "number ever infected",
   };
   const builtIn = {
     b0: covariate ? `beta at the covariate's mean, ${per}` : `mean transmission rate, ${per}`,
@@ -40,7 +46,7 @@ export function meaningsFor(options: ModelOptions, timeUnit: TimeUnit | null): R
     iota: "imported infectives",
     sigma: "environmental noise",
     rho: "share of cases reported",
-    k: "dispersion of the reports",
+    k: "steadiness of reports (large: Poisson)",
     N: "population",
     s0: "share susceptible at the start",
     I0: "number infected at the start",
@@ -52,6 +58,7 @@ export function meaningsFor(options: ModelOptions, timeUnit: TimeUnit | null): R
     latentPeriod: `mean latent period, ${units}`,
     alpha: "mixing exponent",
     sbar: "mean share susceptible",
+    ...Object.fromEntries(DAYS.map((day) => [day.toLowerCase(), `relative reporting on ${day}s`])),
   };
   return new Map(Object.entries(model ? { ...everywhere, ...builtIn } : everywhere));
 }

@@ -2,7 +2,9 @@
 import { formatNumber } from "../../common/wording.ts";
 import type { FitResult, Interval } from "../../methods/result.ts";
 import type { Table } from "../toolkit/section.ts";
+import { NO_LIMIT } from "../toolkit/table.ts";
 import { figuresFor, formatBounds, formatLogLik, formatPercent } from "../toolkit/text.ts";
+import { describeForm } from "./forms.ts";
 import { meaningsOf } from "./meanings.ts";
 
 export interface Quantity extends Interval {
@@ -24,6 +26,18 @@ export function quantitiesOf({ parameters, derived }: FitResult): Quantity[] {
   ];
 }
 
+/** So far above its lower bound, an estimate with no upper one is only where the search stopped. */
+const RUN_AWAY = 1000;
+
+function formatEstimate(interval: Interval): string {
+  const { estimate, lower, upper } = interval;
+  const hasRunAway = upper === null && lower !== null && lower >= 1 && estimate > RUN_AWAY * lower;
+  return hasRunAway ? NO_LIMIT : formatNumber(estimate, figuresFor(interval));
+}
+
+const isHeadline = ({ name, kind }: Quantity): boolean =>
+  kind !== "fixed" && ["beta", "meanBeta", "R0"].includes(name);
+
 export function quantityTable(result: FitResult, quantities: readonly Quantity[]): Table {
   const meanings = meaningsOf(result);
   const explained = quantities.some(({ name }) => meanings.has(name));
@@ -35,12 +49,14 @@ export function quantityTable(result: FitResult, quantities: readonly Quantity[]
       `${formatPercent(result.level)} interval`,
       ...(explained ? ["Meaning"] : []),
     ],
-    rows: quantities.map((quantity) => [
-      quantity.name,
-      formatNumber(quantity.estimate, figuresFor(quantity)),
-      quantity.kind === "fixed" ? "fixed" : (formatBounds(quantity) ?? "none"),
-      ...(explained ? [meanings.get(quantity.name) ?? ""] : []),
-    ]),
+    rows: quantities
+      .toSorted((a, b) => Number(isHeadline(b)) - Number(isHeadline(a)))
+      .map((quantity) => [
+        quantity.name,
+        formatEstimate(quantity),
+        quantity.kind === "fixed" ? "fixed" : (formatBounds(quantity) ?? "none"),
+        ...(explained ? [meanings.get(quantity.name) ?? ""] : []),
+      ]),
   };
 }
 
@@ -68,13 +84,6 @@ export function fitStatistics(result: FitResult): [label: string, value: string]
   }
   if (df !== null) rows.push(["Effective parameters", formatNumber(df)]);
   if (aic !== null) rows.push(["AIC", formatLogLik(aic)]);
-  const { form } = result.details;
-  if (form) {
-    const others = form.candidates.map((candidate) => candidate.form).filter((name) => name !== form.chosen);
-    rows.push([
-      "Form of beta",
-      form.chosen + (others.length > 0 ? ` (chosen over ${others.join(", ")})` : ""),
-    ]);
-  }
+  if (result.details.form) rows.push(["Form of beta", describeForm(result.details.form)]);
   return rows;
 }

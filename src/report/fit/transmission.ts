@@ -1,5 +1,5 @@
 import type { FitResult, TimedEstimate } from "../../methods/result.ts";
-import { isVarying } from "../../model/file.ts";
+import { entryOf, isVarying } from "../../model/file.ts";
 import { perUnit, timeAxis } from "../toolkit/axes.ts";
 import type { BandPoint } from "../toolkit/band.ts";
 import { COLOURS } from "../toolkit/palette.ts";
@@ -14,7 +14,9 @@ const overTime = (rows: readonly TimedEstimate[]): BandPoint[] =>
 /** True for the forms that jump, which a sloping line would misrepresent. */
 function jumps({ details, provenance }: FitResult): boolean {
   const entry = provenance.model.file.parameters?.beta;
-  return /^(steps|term|breaks)/.test(details.form?.chosen ?? (isVarying(entry) ? entry.varies : ""));
+  return /^(steps|term|breaks|jumps|seasonal-jumps)/.test(
+    details.form?.chosen ?? (isVarying(entry) ? entry.varies : ""),
+  );
 }
 
 function betaFigures(result: FitResult): Figure[] {
@@ -37,7 +39,7 @@ function betaFigures(result: FitResult): Figure[] {
       ? "This fit takes beta to be constant, so the line is level by construction."
       : "The rate at which one infectious person infects others when everyone is susceptible. The band holds for each time on its own, not for the whole curve at once.",
     x: timeAxis(provenance.data.clock),
-    curves: [{ points, steps }],
+    curves: [{ points, steps, label: "beta" }],
     zero: constant,
     height: constant ? 180 : undefined,
   });
@@ -47,9 +49,9 @@ function betaFigures(result: FitResult): Figure[] {
     ...common,
     name: "seasonal-beta",
     title: "Transmission rate over the season",
-    caption: "One cycle of the pattern that beta repeats.",
+    caption: `One cycle of the pattern that beta repeats${Object.hasOwn(result.varying, "betaTrend") ? ", while its level drifts from year to year" : ""}.`,
     x: cycleAxis(result),
-    curves: [{ points: cycle, steps }],
+    curves: [{ points: cycle, steps, label: "beta" }],
   });
   return [season, course];
 }
@@ -71,7 +73,7 @@ function reproductionFigures({ transmission, level, provenance }: FitResult): Fi
       level,
       x: timeAxis(provenance.data.clock),
       yLabel: "Rt (infections per case)",
-      curves: [{ points, colour: COLOURS.red }],
+      curves: [{ points, colour: COLOURS.red, label: "Rt" }],
       references: [1],
     }),
   ];
@@ -91,13 +93,14 @@ export function susceptiblesSection({ details, level, provenance }: FitResult): 
     level,
     x: timeAxis(provenance.data.clock),
     yLabel: "Susceptible (people)",
-    curves: [{ points: overTime(details.susceptibles), colour: COLOURS.green }],
+    curves: [{ points: overTime(details.susceptibles), colour: COLOURS.green, label: "Susceptible" }],
   });
   return { title, blocks: [figure] };
 }
 
 export function varyingSection(result: FitResult): Section {
   const meanings = meaningsOf(result);
+  const isGiven = (name: string): boolean => isVarying(entryOf(result.provenance.model.file, name));
   const blocks = Object.entries(result.varying)
     .filter(([, rows]) => rows.length > 0)
     .map(
@@ -105,11 +108,13 @@ export function varyingSection(result: FitResult): Section {
         curveFigure({
           name: `varying-${name}`,
           title: `${name} over time`,
-          caption: `The model lets ${name} change over time.`,
+          caption: isGiven(name)
+            ? `The model lets ${name} change over time.`
+            : "The data asked for this slow drift, so the fit added it to the model.",
           level: result.level,
           x: timeAxis(result.provenance.data.clock),
           yLabel: meanings.has(name) ? `${name} (${meanings.get(name)})` : name,
-          curves: [{ points: overTime(rows), colour: COLOURS.purple }],
+          curves: [{ points: overTime(rows), colour: COLOURS.purple, label: name }],
         }),
     );
   return { title: "Other changing parameters", blocks };

@@ -68,7 +68,7 @@ function tooltips(
   const position = ({ at }: { at: number }): number | Date => x.at(at);
   return [
     Plot.ruleX(data, Plot.pointerX({ x: position, py: "y", stroke: COLOURS.grey })),
-    Plot.tip(data, Plot.pointerX({ x: position, y: "y", title: "text" })),
+    Plot.tip(data, Plot.pointerX({ x: position, y: "y", title: "text", lineHeight: 1.3, lineWidth: 30 })),
   ];
 }
 
@@ -94,10 +94,10 @@ function rootTicks(top: number): number[] {
   });
   const isApart = (tick: number, below: number): boolean =>
     Math.sqrt(tick / top) - Math.sqrt(below / top) > 0.07;
-  return [lowest, ...ticks].reduce(
-    (kept, tick) => (tick <= top && isApart(tick, kept[kept.length - 1]) ? [...kept, tick] : kept),
-    [0],
-  );
+  const kept = [0];
+  for (const tick of [lowest, ...ticks])
+    if (tick <= top && isApart(tick, kept[kept.length - 1])) kept.push(tick);
+  return kept;
 }
 
 function extentOf({ curves = [], dots = [] }: CurvePlot): Domain | undefined {
@@ -125,6 +125,8 @@ export function curvePlot(whole: CurvePlot): PlotRecipe {
     const radius = Math.max(0.9, Math.min(3, 1.3 * Math.sqrt(width / shown.length)));
     return {
       height,
+      // A narrow range, far from zero, has long labels such as 82.95M.
+      ...(domain[1] - domain[0] < 0.02 * Math.abs(domain[1]) && { marginLeft: 68 }),
       x: x.scale(width, extentOf(plot)),
       y: {
         label: yLabel,

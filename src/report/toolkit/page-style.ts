@@ -33,10 +33,12 @@ h1{font-size:1.35rem}.lead{font-size:1rem}table{font-size:.85rem}th,td{padding-r
 :root{color-scheme:dark;--ink:#e4e8ec;--soft:#a4adb7;--paper:#14171b;--rule:#343b43;--tint:#1e242b;
 --accent:#6bb8f0;--caution:#e69f00;--caution-tint:#2c2412}
 ${DARK_PLOT_STYLE}}
-@page{margin:16mm}
+@page{margin:16mm;@bottom-center{content:counter(page) " of " counter(pages);font:8pt system-ui,sans-serif}}
 @media print{
 html,body{font-size:10pt}pre{break-before:avoid}
-h2,h3{break-after:avoid}figure,tr,li,.lead{break-inside:avoid}.table{overflow:visible}}
+h2{margin-top:1.2rem;padding-top:.6rem}figure{margin:.8rem 0}figure>div>svg{max-width:15cm}
+th,td{padding-block:.15rem}li+li{margin-top:0}
+h2,h3{break-after:avoid}figure,tr,li,.lead,.table:not(:has(tr:nth-child(30))){break-inside:avoid}.table{overflow:visible}}
 `;
 
 /** Paper takes the wide drawing of each figure. */

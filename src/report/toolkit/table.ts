@@ -4,6 +4,9 @@ import { printable } from "./text.ts";
 
 type Cells = Pick<Table, "header" | "rows">;
 
+/** Stands among numbers for one that is as good as infinite. */
+export const NO_LIMIT = "no limit";
+
 export function formatCell(cell: Cell): string {
   if (cell === null) return "-";
   return typeof cell === "number" ? formatNumber(cell) : cell;
@@ -12,7 +15,7 @@ export function formatCell(cell: Cell): string {
 /** Which columns hold numbers, already formatted or not, and so are set flush right. */
 export function numericColumns({ header, rows }: Cells): boolean[] {
   const isNumeric = (cell: Cell): boolean =>
-    typeof cell !== "string" || /^(?:[+-]?\d[\d.,]*(?:e[+-]?\d+)?%?)?$/.test(cell);
+    typeof cell !== "string" || cell === NO_LIMIT || /^(?:[+-]?\d[\d.,]*(?:e[+-]?\d+)?%?)?$/.test(cell);
   return header.map(
     (_, j) => rows.every((row) => isNumeric(row[j] ?? null)) && rows.some((row) => (row[j] ?? "") !== ""),
   );
