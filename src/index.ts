@@ -4,7 +4,7 @@ export type { Progress } from "./common/task.ts";
 export type { Warning } from "./common/warning.ts";
 export { type DataReading, inspectData } from "./data/inspect.ts";
 export type { DataInput, ReadOptions } from "./data/options.ts";
-export { readSeries } from "./data/read.ts";
+export { readAllSeries, readSeries } from "./data/read.ts";
 export type { Series } from "./data/series.ts";
 export type { FitOptions, MethodName } from "./methods/options.ts";
 export type { FitResult } from "./methods/result.ts";
@@ -19,6 +19,7 @@ export {
 } from "./model/discretisation.ts";
 export type { ModelFile } from "./model/file.ts";
 export { renderReport } from "./report/report.ts";
+export { type Batch, fitPlaces } from "./workflows/batch.ts";
 export { type Comparison, compare } from "./workflows/compare/compare.ts";
 export type { CompareOptions } from "./workflows/compare/options.ts";
 export { fit } from "./workflows/fit.ts";

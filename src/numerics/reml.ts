@@ -5,11 +5,13 @@ import { fitRegression, type Regression, type RegressionFit, type Tuning } from 
 import { hasScale, saturatedLogLik } from "./regression-families.ts";
 import { scalarMinimum } from "./scalar-minimum.ts";
 import { LOG_TWO_PI } from "./special.ts";
+import { sum } from "./summaries.ts";
 
 const SIZES = [1e-2, 1e6];
 /** Penalty weights are searched between these multiples of the data's information on one coefficient. */
 const RELATIVE_WEIGHTS = [1e-6, 1e6];
 const SEARCH = { points: 7, tolerance: 5e-3 };
+const LOCAL_SEARCH = { points: 3, tolerance: 1e-2 };
 
 const sampleSizeOf = ({ sampleSize, response }: Regression): number => sampleSize ?? response.length;
 
@@ -40,16 +42,24 @@ export function restrictedLogLik(regression: Regression, fit: RegressionFit): nu
   return occam - 0.5 * (count * LOG_TWO_PI + (count - free) * (1 + Math.log(scale)));
 }
 
-/** Chooses the tuning values that `held` does not give. Null where the data do not determine the fit. */
+/**
+ * Chooses the tuning values that `held` does not give: afresh, or from those of a `near` fit to nearly the same data.
+ * Null where the data do not determine the fit.
+ */
 export function fitByReml(
   regression: Regression,
   start: Float64Array,
   held: Partial<Tuning> = {},
+  near?: Tuning,
 ): RegressionFit | null {
-  const first = fitRegression(regression, { weight: 1, size: 5, ...held }, start);
+  const first = fitRegression(
+    regression,
+    { weight: near?.weight ?? 1, size: near?.size ?? 5, ...held },
+    start,
+  );
   if (!first) return null;
   let best = first;
-  const tune = (name: keyof Tuning, [least, most]: number[]): void => {
+  const tune = (name: keyof Tuning, [least, most]: number[], search = SEARCH): void => {
     let bestScore = restrictedLogLik(regression, best);
     const misfit = (logValue: number): number => {
       const tuning = { weight: best.weight, size: best.size, [name]: Math.exp(logValue) };
@@ -58,20 +68,23 @@ export function fitByReml(
       if (fit && score > bestScore) [best, bestScore] = [fit, score];
       return -score;
     };
-    scalarMinimum(misfit, Math.log(least), Math.log(most), SEARCH);
+    scalarMinimum(misfit, Math.log(least), Math.log(most), search);
   };
   const { roughness, response, family } = regression;
   const tunesSize = family === "negbin" && held.size === undefined;
-  if (tunesSize) tune("size", SIZES);
-  if (roughness && held.weight === undefined) {
-    const information = best.curvatures.subarray(0, response.length).reduce((a, b) => a + b) / roughness.size;
+  const tunesWeight = roughness !== null && held.weight === undefined;
+  if (!near && tunesSize) tune("size", SIZES);
+  if (!near && tunesWeight) {
+    const information = sum(best.curvatures.subarray(0, response.length)) / roughness.size;
     tune(
       "weight",
       RELATIVE_WEIGHTS.map((share) => share * information),
     );
-    // The two barely affect each other, so one more turn each settles them.
-    if (tunesSize) tune("size", [best.size / 3, best.size * 3]);
-    if (tunesSize) tune("weight", [best.weight / 10, best.weight * 10]);
+  }
+  // The two barely affect each other, so one more turn each settles them.
+  if (near || (tunesSize && tunesWeight)) {
+    if (tunesSize) tune("size", [best.size / 5, Math.min(SIZES[1], best.size * 5)], LOCAL_SEARCH);
+    if (tunesWeight) tune("weight", [best.weight / 10, best.weight * 10], LOCAL_SEARCH);
   }
   return best;
 }

@@ -1,8 +1,7 @@
 // Stiff curves through a rising sequence of points, with their slopes.
-import lowess from "@stdlib/stats-lowess";
 import { cholesky, solveCholesky, zeros } from "./linear.ts";
 import { fitRegression } from "./penalised-regression.ts";
-import { clamp, lastAtMost } from "./summaries.ts";
+import { clamp, lastAtMost, mean, median } from "./summaries.ts";
 
 export type SmootherName = "lm" | "spline" | "lowess" | "loess" | "gaussian";
 
@@ -23,37 +22,27 @@ const LOWESS_SPAN = 2 / 3;
 const KERNEL_LENGTH = 0.12;
 const KERNEL_NOISE = 0.012;
 
-/** Weighted least squares, with equal weights where none are given. */
-function straightLine(
-  x: ArrayLike<number>,
-  y: ArrayLike<number>,
-  weights?: Float64Array,
-): { intercept: number; slope: number } {
-  let [total, sumX, sumY, sumXX, sumXY] = [0, 0, 0, 0, 0];
+function straightLine(x: ArrayLike<number>, y: ArrayLike<number>): { intercept: number; slope: number } {
+  const [meanX, meanY] = [mean(x), mean(y)];
+  let [xx, xy] = [0, 0];
   for (let i = 0; i < x.length; i++) {
-    const weight = weights ? weights[i] : 1;
-    const along = x[i] - x[0];
-    total += weight;
-    sumX += weight * along;
-    sumY += weight * y[i];
-    sumXX += weight * along * along;
-    sumXY += weight * along * y[i];
+    xx += (x[i] - meanX) * (x[i] - meanX);
+    xy += (x[i] - meanX) * (y[i] - meanY);
   }
-  const slope = (total * sumXY - sumX * sumY) / (total * sumXX - sumX * sumX);
-  return { intercept: (sumY - slope * sumX) / total - slope * x[0], slope };
+  return { intercept: meanY - (xy / xx) * meanX, slope: xy / xx };
 }
 
 const MIDDLES = Float64Array.from({ length: CELLS }, (_, cell) => cell + 0.5);
 
-/** The line through the points, averaged over `samples` even places in each of the even cells. */
-function cellMeans(x: Float64Array, y: ArrayLike<number>, samples: number): Float64Array {
+/** The line through the points, averaged over even places in each of the even cells. */
+function cellMeans(x: Float64Array, y: ArrayLike<number>): Float64Array {
   const width = (x[x.length - 1] - x[0]) / CELLS;
   const means = new Float64Array(CELLS);
-  for (let i = 0; i < CELLS * samples; i++) {
-    const at = x[0] + (width * (i + 0.5)) / samples;
+  for (let i = 0; i < CELLS * SAMPLES_PER_CELL; i++) {
+    const at = x[0] + (width * (i + 0.5)) / SAMPLES_PER_CELL;
     const left = lastAtMost(x, at);
     const share = (at - x[left]) / (x[left + 1] - x[left]);
-    means[Math.floor(i / samples)] += (y[left] + share * (y[left + 1] - y[left])) / samples;
+    means[Math.floor(i / SAMPLES_PER_CELL)] += (y[left] + share * (y[left + 1] - y[left])) / SAMPLES_PER_CELL;
   }
   return means;
 }
@@ -80,20 +69,53 @@ function smoothingSpline(values: Float64Array): Float64Array {
   return fit?.coefficients ?? values.map(() => Number.NaN);
 }
 
-/** A straight line at each cell, with tricube weights (Cleveland 1979). */
-function loess(values: Float64Array): Float64Array {
-  const neighbours = LOESS_SPAN * CELLS;
-  const weights = new Float64Array(CELLS);
-  return MIDDLES.map((middle) => {
-    const reach = Math.max(neighbours / 2, neighbours - middle, neighbours - (CELLS - middle));
-    for (let cell = 0; cell < CELLS; cell++) {
-      const distance = Math.min(1, Math.abs(MIDDLES[cell] - middle) / reach);
-      const closeness = 1 - distance * distance * distance;
-      weights[cell] = closeness * closeness * closeness;
+/** At each of the rising `targets`, a straight line through the nearest `span` of the points, with tricube weights. */
+function localLines(
+  x: Float64Array,
+  y: Float64Array,
+  targets: Float64Array,
+  span: number,
+  trust?: Float64Array,
+): Float64Array {
+  const count = Math.max(2, Math.floor(span * x.length));
+  const fitted = new Float64Array(targets.length);
+  let first = 0;
+  for (let k = 0; k < targets.length; k++) {
+    const at = targets[k];
+    while (first + count < x.length && x[first + count] - at < at - x[first]) first++;
+    const reach = Math.max(at - x[first], x[first + count - 1] - at);
+    let total = 0;
+    let sumX = 0;
+    let sumY = 0;
+    let sumXX = 0;
+    let sumXY = 0;
+    for (let i = first; i < first + count; i++) {
+      const along = (x[i] - at) / reach;
+      const closeness = 1 - Math.abs(along * along * along);
+      const weight = closeness * closeness * closeness * (trust ? trust[i] : 1);
+      total += weight;
+      sumX += weight * along;
+      sumY += weight * y[i];
+      sumXX += weight * along * along;
+      sumXY += weight * along * y[i];
     }
-    const { intercept, slope } = straightLine(MIDDLES, values, weights);
-    return intercept + slope * middle;
-  });
+    const spread = total * sumXX - sumX * sumX;
+    fitted[k] = spread > 1e-9 * total * total ? (sumY * sumXX - sumX * sumXY) / spread : sumY / total;
+  }
+  return fitted;
+}
+
+const loess = (values: Float64Array): Float64Array => localLines(MIDDLES, values, MIDDLES, LOESS_SPAN);
+
+/** On the points themselves, and then again with the outliers of that fit trusted less (Cleveland 1979). */
+function lowess(x: Float64Array, y: Float64Array): Float64Array {
+  const width = (x[x.length - 1] - x[0]) / CELLS;
+  const targets = MIDDLES.map((middle) => x[0] + width * middle);
+  const { fitted } = alongCells(localLines(x, y, targets, LOWESS_SPAN), x);
+  const misses = y.map((value, i) => Math.abs(value - fitted[i]));
+  const limit = 6 * median(misses) || 1;
+  const trust = misses.map((miss) => Math.max(0, 1 - (miss / limit) ** 2) ** 2);
+  return localLines(x, y, targets, LOWESS_SPAN, trust);
 }
 
 /** The posterior mean of a process about the straight line; about a level, its slope collapses at the ends. */
@@ -110,22 +132,10 @@ function gaussianProcess(values: Float64Array): Float64Array {
   return values.map((value, cell) => value - KERNEL_NOISE * loadings[cell]);
 }
 
-function smoothedCells(name: Exclude<SmootherName, "lm">, x: Float64Array, y: Float64Array): Float64Array {
-  if (name === "lowess") return cellMeans(x, lowess(x, y, { f: LOWESS_SPAN, nsteps: 1, sorted: true }).y, 1);
-  const smoother = { spline: smoothingSpline, loess, gaussian: gaussianProcess }[name];
-  return smoother(cellMeans(x, y, SAMPLES_PER_CELL));
-}
-
-/** `x` never falls, and its last value is above its first. */
-export function smoothTrend(name: SmootherName, x: Float64Array, y: Float64Array): Trend {
-  if (name === "lm") {
-    const { intercept, slope } = straightLine(x, y);
-    return { fitted: x.map((value) => intercept + slope * value), slopes: x.map(() => slope) };
-  }
-  const cells = smoothedCells(name, x, y);
+/** At each x, the parabola through the three nearest cells. */
+function alongCells(cells: Float64Array, x: Float64Array): Trend {
   const width = (x[x.length - 1] - x[0]) / CELLS;
   const trend = { fitted: new Float64Array(x.length), slopes: new Float64Array(x.length) };
-  // The parabola through the three nearest cells.
   for (let i = 0; i < x.length; i++) {
     const position = (x[i] - x[0]) / width - 0.5;
     const cell = clamp(Math.round(position), 1, CELLS - 2);
@@ -136,4 +146,15 @@ export function smoothTrend(name: SmootherName, x: Float64Array, y: Float64Array
     trend.slopes[i] = (rise + offset * bend) / width;
   }
   return trend;
+}
+
+/** `x` never falls, and its last value is above its first. */
+export function smoothTrend(name: SmootherName, x: Float64Array, y: Float64Array): Trend {
+  if (name === "lm") {
+    const { intercept, slope } = straightLine(x, y);
+    return { fitted: x.map((value) => intercept + slope * value), slopes: x.map(() => slope) };
+  }
+  if (name === "lowess") return alongCells(lowess(x, y), x);
+  const smoother = { spline: smoothingSpline, loess, gaussian: gaussianProcess }[name];
+  return alongCells(smoother(cellMeans(x, y)), x);
 }

@@ -1,5 +1,6 @@
 import type { RunContext } from "../common/task.ts";
 import { type Batch, isFit } from "../workflows/batch.ts";
+import { couplingFile } from "./batch-coupling.ts";
 import { summaryCsv } from "./batch-tables.ts";
 import { resultFiles, resultTables } from "./files.ts";
 import { csvLine } from "./toolkit/csv.ts";
@@ -52,6 +53,7 @@ export async function batchFiles(batch: Batch, page: Page, context: RunContext):
     { name: "result.json", content: `${JSON.stringify(batch)}\n` },
     { name: "summary.csv", content: summaryCsv(batch, folders) },
     ...combinedTables(batch),
+    ...(batch.coupling ? [couplingFile(batch.coupling)] : []),
     { name: "report.html", content: await renderPage(page) },
     ...(await svgFiles(page.sections)),
   ];

@@ -1,4 +1,5 @@
 import { type Batch, hasConverged, isFit, type NamedFit } from "../workflows/batch.ts";
+import { couplingSection } from "./batch-coupling.ts";
 import {
   describeOutcomes,
   failureLines,
@@ -138,14 +139,18 @@ const listOf = (items: string[], warning = true): Block[] =>
   items.length > 0 ? [{ kind: "list", items, warning }] : [];
 
 /** The overview of a batch. `by` is the column that tells the series apart. */
-export function batchPage(batch: Batch, by: string, extra: readonly Section[] = []): Page {
+export function batchPage(batch: Batch, by: string): Page {
   const fits = batch.fits.filter(isFit);
   const names = foundNames(batch);
+  const warnings = [
+    ...batch.warnings.filter(({ code }) => code !== "fits-failed"),
+    ...groupedWarnings(batch),
+  ];
   const sections: Section[] = [
     { title: "Not fitted", blocks: listOf(failureLines(batch)) },
     { title: "Estimates", blocks: [overviewTable(batch, by, names.slice(0, TABLE_COLUMNS))] },
-    { title: "Warnings", blocks: listOf(groupedWarnings(batch).map(({ message }) => message)) },
-    ...extra,
+    { title: "Warnings", blocks: listOf(warnings.map(({ message }) => message)) },
+    ...(batch.coupling ? [couplingSection(batch.coupling, by)] : []),
   ];
   if (fits.length > 0) {
     const legend: LegendEntry[] = [

@@ -3,6 +3,7 @@ import type { Warning } from "../common/warning.ts";
 import { formatNumber, listInWords } from "../common/wording.ts";
 import { mean } from "../numerics/summaries.ts";
 import { type Batch, hasConverged, isFailure, isFit, type NamedFit } from "../workflows/batch.ts";
+import { describeCoupling } from "./batch-coupling.ts";
 import { countOf } from "./fit/answer.ts";
 import { type Quantity, quantitiesOf } from "./fit/tables.ts";
 import { perUnit } from "./toolkit/axes.ts";
@@ -90,6 +91,7 @@ export function summariseBatch(batch: Batch, by: string): string {
   const paragraphs = [
     [describeOutcomes(batch)],
     [...textTable(table), ...wrapText(table.caption ?? "", WIDTH)],
+    ...(batch.coupling ? [wrapText(describeCoupling(batch.coupling), WIDTH)] : []),
     ...failureLines(batch).map((line) => wrapText(line, WIDTH)),
   ];
   return `${printable(paragraphs.map((lines) => lines.join("\n")).join("\n\n"))}\n`;

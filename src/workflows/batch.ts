@@ -3,9 +3,12 @@ import type { RunContext } from "../common/task.ts";
 import type { Warning } from "../common/warning.ts";
 import { listInWords } from "../common/wording.ts";
 import type { SeriesOutcome } from "../data/read.ts";
+import type { Series } from "../data/series.ts";
 import type { FitOptions } from "../methods/options.ts";
 import type { FitResult } from "../methods/result.ts";
+import type { Coupling } from "../methods/tsir/coupling/result.ts";
 import { ATTEMPT_FIT, describeFailure, type FitFailure } from "./fit-tasks.ts";
+import { type RunOptions, splitRunOptions, withContext } from "./run-options.ts";
 
 export type NamedFit = { name: string } & FitResult;
 export type NamedFailure = { name: string } & FitFailure;
@@ -15,6 +18,8 @@ export interface Batch {
   format: 1;
   /** In the order of the file. */
   fits: (NamedFit | NamedFailure)[];
+  /** Where it was asked for. */
+  coupling?: Coupling;
   /** About the batch as a whole. Each fit has its own too. */
   warnings: Warning[];
 }
@@ -46,19 +51,53 @@ function warningsOf(fits: Batch["fits"]): Warning[] {
   ];
 }
 
-/** Fits each series by itself. All get the same seed, so each fit is the one that its series gives alone. */
+/** Without coupling, all get the same seed, so each fit is the one that its series gives alone. */
 export async function runBatch(
   places: readonly SeriesOutcome[],
   options: FitOptions,
   context: RunContext,
 ): Promise<Batch> {
-  const jobs = places.flatMap((place) => ("series" in place ? [{ series: place.series, options }] : []));
-  const outcomes = await context.map(ATTEMPT_FIT, jobs, `Fitting ${jobs.length} series`);
+  const read = places.flatMap((place) => ("series" in place ? [place.series] : []));
+  const names = places.map(({ name }) => name);
+  const coupler =
+    (options.coupling ?? options.locations) === undefined ? null : await import("./coupling/couple.ts");
+  const coupled = await coupler?.couplePlaces(read, names, options, context);
+  const jobs = coupled?.jobs ?? read.map((series) => ({ series, options }));
+  const outcomes = (await context.map(ATTEMPT_FIT, jobs, `Fitting ${jobs.length} series`)).map((outcome) =>
+    coupler && !("error" in outcome) ? coupler.asPartOfCoupling(outcome, options) : outcome,
+  );
   let next = 0;
   const fits = places.map((place) => ({
     name: place.name,
     ...("series" in place ? outcomes[next++] : describeFailure(place.error)),
   }));
   refuseIfAllRefused(fits);
-  return { format: 1, fits, warnings: warningsOf(fits) };
+  const warnings = [...warningsOf(fits), ...(coupled?.warnings ?? [])];
+  return { format: 1, fits, ...(coupled?.coupling && { coupling: coupled.coupling }), warnings };
+}
+
+function asOutcome(place: Series | SeriesOutcome): SeriesOutcome {
+  if (Array.isArray((place as Series)?.rows)) return { name: place.name, series: place as Series };
+  if (typeof place === "object" && place !== null && ("series" in place || "error" in place)) return place;
+  return refusePlaces();
+}
+
+function refusePlaces(): never {
+  const remedy = "Pass what `await readAllSeries(…, { by })` returns, or an array of series.";
+  throw new InputError({
+    code: "not-a-series",
+    problem: "The first argument is not a list of series.",
+    remedy,
+  });
+}
+
+/** Fits several places: each by itself, or with `coupling` together. One that fails costs no other its fit. */
+export async function fitPlaces(
+  places: readonly (Series | SeriesOutcome)[],
+  options: FitOptions & RunOptions = {},
+): Promise<Batch> {
+  const [run, fitOptions] = splitRunOptions(options);
+  if (!Array.isArray(places) || places.length === 0) refusePlaces();
+  const outcomes = places.map(asOutcome);
+  return withContext(run, (context) => runBatch(outcomes, fitOptions, context));
 }

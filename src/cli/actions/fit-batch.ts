@@ -5,14 +5,16 @@ import { groupedWarnings, summariseBatch } from "../../report/batch-tables.ts";
 import { hasConverged, runBatch } from "../../workflows/batch.ts";
 import { EXIT_FAILED } from "../failures.ts";
 import type { Flags } from "../flags.ts";
-import { loadData } from "../load.ts";
+import { loadData, loadFile } from "../load.ts";
 import { openOutFolder } from "../out-folder.ts";
 import { runWork } from "../run.ts";
 import { printNote, printResult, printWarnings } from "../terminal.ts";
 
 /** `fit --by`. */
-export async function run(path: string, flags: Flags, options: FitOptions): Promise<void> {
+export async function run(path: string, flags: Flags, given: FitOptions): Promise<void> {
   const by = String(flags.by);
+  const options =
+    typeof given.locations === "string" ? { ...given, locations: await loadFile(given.locations) } : given;
   const places = await readAllSeries(...(await loadData(path, flags, options.model)));
   const folder = openOutFolder(flags, { command: "fit --by", input: places, options });
   const { batch, files } = await runWork(flags, folder, async (context) => {

@@ -142,7 +142,7 @@ async function fit(request: FitRequest, context: RunContext): Promise<MethodResu
       );
     });
   const times = ledger.rows.map(({ end }) => end);
-  const smoothers = smootherRows(gradient, estimator);
+  const smoothers = request.estimatesOnly ? [] : smootherRows(gradient, estimator);
   const isLogLink = gradientForm === "log-link";
   const details: GradientDetails = {
     form: isLogLink ? gradient.form : undefined,

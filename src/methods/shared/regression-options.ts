@@ -1,10 +1,13 @@
 import type { OptionTable } from "../../common/options.ts";
+import type { DataInput, NamedFile } from "../../data/options.ts";
 import type { SmootherName } from "../../numerics/trend-smoothers.ts";
 
 export const SMOOTHER_NAMES: readonly SmootherName[] = ["lm", "spline", "lowess", "loess", "gaussian"];
 export const PROCESS_NAMES = ["deterministic", "poisson", "negbin"] as const;
 export const GRADIENT_FORMS = ["log-link", "susceptibles", "by-season"] as const;
+export const COUPLING_KINDS = ["plain", "gravity"] as const;
 
+export type CouplingKind = (typeof COUPLING_KINDS)[number];
 export type ProcessName = (typeof PROCESS_NAMES)[number];
 export type GradientForm = (typeof GRADIENT_FORMS)[number];
 
@@ -22,6 +25,10 @@ export interface RegressionOptions {
   zeros?: "add-one" | "drop" | "model";
   /** `tsir`: a column of infectives from elsewhere, who add to each report's own. */
   imports?: string;
+  /** `tsir`, for several places: each imports infectives in proportion to the incidence in the others. */
+  coupling?: CouplingKind;
+  /** For `gravity` coupling: a table of places with `lon` and `lat`, or `x` and `y` in km. Default: those columns of the data. */
+  locations?: DataInput | NamedFile;
   /** `tsir`: how simulations draw each generation. Default `deterministic`. */
   process?: ProcessName;
   /** `tsir`: start the forward simulation from the state that fits best, not from the first report. */
@@ -65,6 +72,16 @@ export const REGRESSION_OPTIONS: OptionTable<RegressionOptions> = {
     help: "tsir: what to do with zero counts (default model: a count likelihood)",
   },
   imports: { kind: "text", value: "COL", help: "tsir: a column of infectives from elsewhere" },
+  coupling: {
+    kind: "choice",
+    choices: COUPLING_KINDS,
+    help: "tsir, with --by: estimate the spread between places, alike for all or by size and distance",
+  },
+  locations: {
+    kind: "source",
+    value: "FILE",
+    help: "for --coupling gravity: each place's lon and lat, or x and y in km",
+  },
   process: {
     kind: "choice",
     choices: PROCESS_NAMES,

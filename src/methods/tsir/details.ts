@@ -54,7 +54,10 @@ export interface TsirDetails extends Details {
     curves: { incidence: number; powerLaw: number; hazard: number }[];
   };
   simulation: TsirSimulation;
-  /** The alpha, at this sbar, whose deterministic forward simulation is nearest the counts. */
-  forwardAlpha: { alpha: number; rmse: number; regressionRmse: number } | null;
+  /**
+   * The alpha, at this sbar, whose deterministic forward simulation is nearest the counts. `atLimit` is true
+   * where that is the lowest tried: a low alpha damps the epidemics, which helps where none is timed well.
+   */
+  forwardAlpha: { alpha: number; rmse: number; regressionRmse: number; atLimit: boolean } | null;
   lyapunov: LyapunovExponents;
 }

@@ -69,8 +69,9 @@ export function infectionProbabilities(
   const powerLaw = (incidence: number): number => contact * incidence ** map.alpha;
   const logEscape = Math.log1p(-Math.min(1 - 1e-12, powerLaw(meanIncidence)));
   const most = observed.reduce((high, { incidence }) => Math.max(high, incidence), 0);
+  const least = observed.reduce((low, { incidence }) => Math.min(low, incidence || low), most);
   const curves = Array.from({ length: CURVE_POINTS }, (_, i) => {
-    const incidence = most * ((i + 1) / CURVE_POINTS) ** 2;
+    const incidence = least + (most - least) * (i / (CURVE_POINTS - 1)) ** 2;
     return {
       incidence,
       powerLaw: powerLaw(incidence),

@@ -25,6 +25,8 @@ export interface Links {
   estimatesIota: boolean;
   /** The reports whose link to the next is in the regression. */
   used: number[];
+  /** For each report, where its infectives are not just its corrected count: its own, and those for each unit of iota. */
+  filtered?: { own: Float64Array; perIota: Float64Array };
 }
 
 /** Infections in each report, corrected for under-reporting, and their mean over the counted reports. */
@@ -47,6 +49,9 @@ export interface TsirRegression extends SusceptibleRegression {
   /** The same regression with alpha held. */
   withAlpha(alpha: number): TsirRegression;
 }
+
+/** Where other imports explain every return of cases, log iota has no finite best value; this keeps it finite. */
+const LOG_IOTA_PRIOR = { centre: Math.log(0.1), precision: 1 / 16 };
 
 function familyOf({ family, zeros = "model" }: FitOptions, { rows }: Ledger): RegressionFamily {
   const zero = zeros === "model" ? rows.find(({ cases }) => cases === 0) : undefined;
@@ -79,7 +84,7 @@ export function linksOf(
   const estimatesIota =
     zeros === "model" &&
     options.set?.iota === undefined &&
-    pairs.some((t) => hasNoSource(t) && counts[t + 1] > 0);
+    pairs.some((t) => counts[t] === 0 && counts[t + 1] > 0);
   const used = pairs.filter(
     (t) => (estimatesIota || !hasNoSource(t)) && (family !== "normal" || counts[t + 1] + added > 0),
   );
@@ -97,7 +102,10 @@ interface Terms extends Incidence {
   logSources: Float64Array;
 }
 
-function termsOf({ ledger, family, added, imports, used }: Links, { reporting }: Reconstructed): Terms {
+function termsOf(
+  { ledger, family, added, imports, used, filtered }: Links,
+  { reporting }: Reconstructed,
+): Terms {
   const values = ledger.cases.map((cases, t) => cases / reporting[t] + added);
   const typical = mean(values.filter((_, t) => ledger.rows[t].cases !== null));
   const [response, offsets, sources] = [0, 0, 0].map(() => new Float64Array(used.length));
@@ -106,23 +114,22 @@ function termsOf({ ledger, family, added, imports, used }: Links, { reporting }:
     const reported = family === "normal" ? 1 : reporting[t + 1];
     response[link] = family === "normal" ? Math.log(values[t + 1]) : ledger.cases[t + 1] + added * reported;
     offsets[link] = Math.log((reported * typical) / ledger.rows[t].population);
-    sources[link] = (values[t] + imports[t]) / typical;
+    sources[link] = ((filtered?.own ?? values)[t] + imports[t]) / typical;
   });
   return { values, typical, reporting, response, offsets, sources, logSources: sources.map(Math.log) };
 }
 
-export function tsirRegression(links: Links, basis: Basis): TsirRegression {
+export function tsirRegression(
+  links: Links,
+  basis: Basis,
+  basisRows: SparseRow[] = links.ledger.rows.map(({ end }) => basis.at(end)),
+): TsirRegression {
   let latest: Terms | null = null;
   const termsAt = (state: Reconstructed): Terms => {
     if (latest?.reporting !== state.reporting) latest = termsOf(links, state);
     return latest;
   };
-  return assemble(
-    links,
-    basis,
-    links.ledger.rows.map(({ end }) => basis.at(end)),
-    termsAt,
-  );
+  return assemble(links, basis, basisRows, termsAt);
 }
 
 function assemble(
@@ -131,7 +138,7 @@ function assemble(
   basisRows: SparseRow[],
   termsAt: (state: Reconstructed) => Terms,
 ): TsirRegression {
-  const { family, alpha, estimatesIota, used } = links;
+  const { family, alpha, estimatesIota, used, filtered } = links;
   const iotaColumn = basis.size + Number(alpha === null);
   const alphaOf = (coefficients: Float64Array): number => alpha ?? coefficients[basis.size];
   const iotaOf = (coefficients: Float64Array): number =>
@@ -143,10 +150,11 @@ function assemble(
     for (let link = 0; link < used.length; link++)
       known[link] = offsets[link] + Math.log(state.susceptibles[used[link]]);
     const predict = (coefficients: Float64Array, derivatives: SparseRows): Float64Array => {
-      const [power, iota] = [alphaOf(coefficients), iotaOf(coefficients) / typical];
+      const [power, steady] = [alphaOf(coefficients), iotaOf(coefficients) / typical];
       const predictor = new Float64Array(used.length);
       for (let link = 0; link < used.length; link++) {
         const { indices, weights } = basisRows[used[link]];
+        const iota = filtered ? steady * filtered.perIota[used[link]] : steady;
         const logSource = estimatesIota ? Math.log(sources[link] + iota) : logSources[link];
         let total = known[link] + power * logSource;
         for (let k = 0; k < indices.length; k++) {
@@ -160,7 +168,8 @@ function assemble(
       }
       return predictor;
     };
-    return { family, response, predict, linear: !estimatesIota, roughness: basis.roughness };
+    const anchor = estimatesIota ? { index: iotaColumn, ...LOG_IOTA_PRIOR } : undefined;
+    return { family, response, predict, linear: !estimatesIota, roughness: basis.roughness, anchor };
   };
 
   const start = ({ sbar }: Reconstructed): Float64Array => {

@@ -3,8 +3,9 @@ import type { RunContext } from "../../common/task.ts";
 import type { FitRequest, Method } from "../method.ts";
 import type { MethodResult } from "../result.ts";
 import { reconstructionDetails, reconstructionWarnings } from "../shared/reconstruction/findings.ts";
+import { refuse } from "../shared/reconstruction/setting.ts";
 import { RECONSTRUCTION_OPTION_NAMES } from "../shared/regression-options.ts";
-import { fitTsir, prepareTsir } from "./core.ts";
+import { fitTsir, prepareTsir, type TsirFit } from "./core.ts";
 import type { TsirDetails } from "./details.ts";
 import {
   fitWarnings,
@@ -15,8 +16,34 @@ import {
 } from "./diagnostics.ts";
 import { tsirEstimates } from "./estimates.ts";
 import { PlausibleFits } from "./intervals.ts";
-import { mapOf } from "./map.ts";
+import { type Course, mapOf, type TsirMap } from "./map.ts";
 import { fittedRows, forwardAlpha, launchOf, simulations } from "./predictions.ts";
+
+/** A batch takes these options for itself, so they reach a fit only where it has one series. */
+function check({ options }: FitRequest): void {
+  if (options.coupling === undefined && options.locations === undefined) return;
+  refuse(
+    "needs-places",
+    "Coupling is between several places, and this fit has one series.",
+    "Give --by with the column of places (in the library, call fitPlaces), or --imports with a column of infectives from elsewhere.",
+  );
+}
+
+/** What the fitted map does beyond its estimates. */
+async function behaviourOf(
+  tsir: TsirFit,
+  { map, course }: { map: TsirMap; course: Course },
+  request: FitRequest,
+  context: RunContext,
+): Promise<Pick<TsirDetails, "infection" | "simulation" | "forwardAlpha" | "lyapunov">> {
+  const launch = launchOf(tsir, map, course, request);
+  return {
+    infection: infectionProbabilities(tsir, map, course),
+    simulation: await simulations(tsir, { map, course, launch }, request, context),
+    forwardAlpha: forwardAlpha(tsir, map, course, launch),
+    lyapunov: lyapunovExponents(tsir, map, course, launch, request.options.lyapunovWindow),
+  };
+}
 
 async function fit(request: FitRequest, context: RunContext): Promise<MethodResult> {
   const stage = "Fitting the TSIR regression";
@@ -26,7 +53,7 @@ async function fit(request: FitRequest, context: RunContext): Promise<MethodResu
   await context.step({ stage, done: 1, total: 3 });
   const plausible = new PlausibleFits(tsir, request.level);
   const { seasonalBeta, susceptibles, rawBeta, ...tables } = tsirEstimates(tsir, plausible);
-  const smoothers = smootherRows(tsir);
+  const smoothers = request.estimatesOnly ? [] : smootherRows(tsir);
   await context.step({ stage, done: 2, total: 3 });
 
   const supply = reconstruction.recruits.map((born, t) => born - best.state.sbar * reconstruction.deaths[t]);
@@ -35,9 +62,8 @@ async function fit(request: FitRequest, context: RunContext): Promise<MethodResu
     susceptibles: best.state.susceptibles,
     infections: problem.incidenceOf(best.state).values,
   };
-  const launch = launchOf(tsir, map, course, request);
   const df = plausible.spread.df + Number(tsir.sbar === null) + Number(links.family !== "poisson");
-  const details: TsirDetails = {
+  const details: Partial<TsirDetails> = {
     form: tsir.form,
     seasonalBeta,
     susceptibles,
@@ -47,10 +73,7 @@ async function fit(request: FitRequest, context: RunContext): Promise<MethodResu
     rawBetaIntervals: rawBeta,
     regression: regressionSummary(tsir, df),
     reconstruction: reconstructionDetails(links.ledger, reconstruction, best.state, smoothers),
-    infection: infectionProbabilities(tsir, map, course),
-    simulation: await simulations(tsir, { map, course, launch }, request, context),
-    forwardAlpha: forwardAlpha(tsir, map, course, launch),
-    lyapunov: lyapunovExponents(tsir, map, course, launch, request.options.lyapunovWindow),
+    ...(request.estimatesOnly ? {} : await behaviourOf(tsir, { map, course }, request, context)),
   };
   return {
     status: best.fit.converged ? "converged" : "not-converged",
@@ -76,11 +99,14 @@ export const method: Method = {
     ...RECONSTRUCTION_OPTION_NAMES,
     "zeros",
     "imports",
+    "coupling",
+    "locations",
     "process",
     "fitInitial",
     "restart",
     "lyapunovWindow",
   ],
   settings: ["alpha", "sbar"],
+  check,
   fit,
 };

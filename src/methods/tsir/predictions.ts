@@ -1,6 +1,7 @@
 // How the fit predicts the counts: by the regression, and by simulation.
 import type { RunContext } from "../../common/task.ts";
 import { FAMILIES, familyQuantile } from "../../model/families.ts";
+import { solveBanded } from "../../numerics/banded.ts";
 import { deriveSeed, Random } from "../../numerics/random.ts";
 import { scalarMinimum } from "../../numerics/scalar-minimum.ts";
 import { normalQuantile } from "../../numerics/special.ts";
@@ -121,20 +122,27 @@ export function forwardAlpha(
 ): TsirDetails["forwardAlpha"] {
   const { links, problem, best } = tsir;
   if (links.alpha !== null) return null;
-  const start = best.fit.coefficients.filter((_, j) => j !== problem.basis.size);
-  const near = { ...best, fit: { ...best.fit, coefficients: start } };
+  const { coefficients, factor } = best.fit;
+  const column = problem.basis.size;
+  const covariances = solveBanded(factor, new Float64Array(coefficients.length).with(column, 1));
   const errorOf = (tried: TsirMap): number => misfit(tsir, simulateForward(tried, course, launch, NO_NOISE));
   const error = (alpha: number): number => {
     const held = problem.withAlpha(alpha);
-    const fit = refit(held, best.state, near);
+    const shift = (alpha - map.alpha) / covariances[column];
+    const start = coefficients
+      .map((value, j) => value + shift * covariances[j])
+      .filter((_, j) => j !== column);
+    const near = { ...best, fit: { ...best.fit, coefficients: start } };
+    // In a normal regression that start is the answer.
+    const fit = links.family === "normal" ? near : refit(held, best.state, near);
     return fit ? errorOf(mapOf(held, fit, map.supply)) : Infinity;
   };
   const { low, high, ...search } = FORWARD_ALPHAS;
-  const alpha = scalarMinimum(error, Math.min(low, map.alpha), Math.max(high, map.alpha), search);
-  const [rmse, regressionRmse] = [error(alpha), errorOf(map)];
-  return rmse < regressionRmse
-    ? { alpha, rmse, regressionRmse }
-    : { alpha: map.alpha, rmse: regressionRmse, regressionRmse };
+  const lowest = Math.min(low, map.alpha);
+  const found = scalarMinimum(error, lowest, Math.max(high, map.alpha), search);
+  const [least, regressionRmse] = [error(found), errorOf(map)];
+  const [alpha, rmse] = least < regressionRmse ? [found, least] : [map.alpha, regressionRmse];
+  return { alpha, rmse, regressionRmse, atLimit: alpha < lowest + 2 * search.tolerance };
 }
 
 /** Each report given the one before, with the regression's own errors. The first is taken as it is. */

@@ -16,6 +16,8 @@ export interface SmootherRow {
   meanReporting: number;
   sbar: number;
   meanBeta: number;
+  /** At evenly spaced reports, enough to draw it. */
+  reporting: { time: number; estimate: number }[];
 }
 
 /** `details.reconstruction`. */
@@ -37,13 +39,16 @@ export interface ReconstructionDetails {
 /** Smoothers whose mean betas differ by a larger factor are warned of. */
 const DISAGREEMENT = 1.25;
 const POPULATION_CHANGE = 1.5;
+const REPORTING_POINTS = 80;
 
 /** The fit under each smoother, where reporting is estimated. */
 export function compareSmoothers(
-  { options }: Ledger,
+  { rows, options }: Ledger,
   refitWith: (smoother: SmootherName) => { state: Reconstructed; meanBeta: number } | null,
 ): SmootherRow[] {
   if (options.rho) return [];
+  const count = Math.min(REPORTING_POINTS, rows.length);
+  const shown = Array.from({ length: count }, (_, i) => Math.round((i * (rows.length - 1)) / (count - 1)));
   return SMOOTHER_NAMES.flatMap((smoother) => {
     try {
       const other = refitWith(smoother);
@@ -53,6 +58,7 @@ export function compareSmoothers(
         meanReporting: mean(other.state.reporting),
         sbar: other.state.sbar,
         meanBeta: other.meanBeta,
+        reporting: shown.map((t) => ({ time: rows[t].end, estimate: other.state.reporting[t] })),
       };
     } catch (error) {
       if (error instanceof InputError) return [];

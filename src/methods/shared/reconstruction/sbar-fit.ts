@@ -26,7 +26,7 @@ export interface SbarFit {
 
 /** The search stops this share of the lowest sbar short of it, where the susceptibles would run out. */
 const NEAREST = 0.01;
-const TOLERANCE = 2e-3;
+const TOLERANCE = 4e-3;
 
 /** Sbar is searched as the log of its excess over the lowest, on which scale its profile is nearly a parabola. */
 export function sbarScale({ range: [lowest, highest] }: Reconstruction): {
@@ -80,6 +80,19 @@ function tuned(
   const regression = problem.at(state);
   const fit = fitByReml(regression, start);
   return fit && { state, regression, fit };
+}
+
+/** From the fit to nearly the same regression, the tuning and then any free sbar again. */
+export function retune(
+  problem: SusceptibleRegression,
+  reconstruction: Reconstruction,
+  sbar: number | null,
+  { state, fit: near }: SbarFit,
+): SbarFit | null {
+  const regression = problem.at(state);
+  const fit = fitByReml(regression, near.coefficients, {}, near);
+  const retuned = fit && { state, regression, fit };
+  return retuned && sbar === null ? searchSbar(problem, reconstruction, retuned, 4) : retuned;
 }
 
 function fitOverSbar(
