@@ -6,7 +6,8 @@ import type { DataInput } from "./options.ts";
 import { checkReadOptions, readParts, rolesOf, type SeriesOutcome } from "./read.ts";
 import { isNumber } from "./table/cells.ts";
 import { loadTable } from "./table/load.ts";
-import { columnNamed, mostly, sampleOf, type Table } from "./table/table.ts";
+import { selectRows } from "./table/select.ts";
+import { allRows, cellsOf, columnNamed, mostly, sampleOf, type Table } from "./table/table.ts";
 import { spellTime } from "./time/spelling.ts";
 
 export interface ColumnReading {
@@ -14,13 +15,17 @@ export interface ColumnReading {
   /** `group` is a column that chooses or names series. */
   role: "time" | "cases" | "births" | "population" | "group" | "covariate" | "unused";
   kind: "dates" | "numbers" | "text" | "empty";
-  /** The first 500 distinct cells. */
+  /** The first 2,000 distinct cells. */
   values: string[];
 }
 
 /** How a file was understood, as far as the reading got. */
 export interface DataReading {
   columns: ColumnReading[];
+  /** The first rows that `where` keeps. */
+  preview: { line: number; cells: string[] }[];
+  /** The rows under the header, kept or not. */
+  rowCount: number;
   /** A workbook's sheets. */
   sheets: string[];
   /** Empty where there is an error. */
@@ -30,7 +35,8 @@ export interface DataReading {
   question: Question | null;
 }
 
-const MOST_VALUES = 500;
+const PREVIEW_ROWS = 8;
+const MOST_VALUES = 2000;
 
 function describeColumn(table: Table, column: number): ColumnReading {
   const values = new Set<string>();
@@ -47,7 +53,15 @@ function describeColumn(table: Table, column: number): ColumnReading {
 
 /** Reads a file as `readSeries` does, for a form in which a user corrects the reading. Bad input is returned, not thrown. */
 export async function inspectData(input: DataInput, given: Options = {}): Promise<DataReading> {
-  const reading: DataReading = { columns: [], sheets: [], series: [], error: null, question: null };
+  const reading: DataReading = {
+    columns: [],
+    preview: [],
+    rowCount: 0,
+    sheets: [],
+    series: [],
+    error: null,
+    question: null,
+  };
   const assign = (role: ColumnReading["role"], columns: readonly (number | null)[]): void => {
     for (const column of columns) if (column !== null && column >= 0) reading.columns[column].role = role;
   };
@@ -56,6 +70,10 @@ export async function inspectData(input: DataInput, given: Options = {}): Promis
     const options = checkReadOptions(given);
     const table = await loadTable(input, options, log);
     reading.columns = table.header.map((_, column) => describeColumn(table, column));
+    reading.rowCount = table.lines.length;
+    reading.preview = selectRows(table, allRows(table), options.where)
+      .slice(0, PREVIEW_ROWS)
+      .map((row) => ({ line: table.lines[row], cells: cellsOf(table, row) }));
     const choosing = [...Object.keys(options.where ?? {}), options.by ?? ""];
     assign(
       "group",

@@ -62,6 +62,8 @@ export interface ReadContext {
   fileName?: string;
   /** The columns that a model observes. Those that the file has are read as counts, the first as `cases`. */
   observed?: string[];
+  /** The file gives only times and covariates: every count is missing, and every numeric column is kept. */
+  withoutCounts?: boolean;
 }
 
 export const READ_OPTIONS: OptionTable<ReadOptions> = {

@@ -36,7 +36,8 @@ function daysOf(spelling: Spelling, { dateOrder, weeks }: Conventions): { first:
     return { first: dayOfWeekNumber(year, spelling.part, weeks), count: 7 };
   const month = spelling.kind === "month" ? spelling.month : spelling.part;
   const first = dayOfDate(year, month, 1);
-  return { first, count: dayNumber(year, month + 1, 1) - first };
+  const months = spelling.kind === "month" && spelling.isQuarter ? 3 : 1;
+  return { first, count: dayNumber(year, month + months, 1) - first };
 }
 
 export function readTypedTime(
@@ -47,7 +48,11 @@ export function readTypedTime(
 ): TypedTime {
   const isCalendar = clock.originYear !== null;
   const given = String(typed).trim();
-  const text = isCalendar ? given.replace(/^([12]\d{3})([01]\d)([0-3]\d)$/, "$1-$2-$3") : given;
+  const text = isCalendar
+    ? given
+        .replace(/^([12]\d{3})([01]\d)([0-3]\d)$/, "$1-$2-$3")
+        .replace(/^(19\d\d|20\d\d)([0-5]\d)$/, "$1-$2")
+    : given;
   if (text.length < 40 && DECIMAL.test(text) && Math.abs(Number(text)) < 1e15) {
     const value = Number(text);
     return isCalendar && couldBeYear(value) ? { kind: "year", year: value } : { kind: "clock", time: value };

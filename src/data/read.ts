@@ -1,5 +1,5 @@
 import { InputError } from "../common/errors.ts";
-import { checkOptions } from "../common/options.ts";
+import { checkOptions, pickOptions } from "../common/options.ts";
 import { type Dataset, type Options, openDataset, type Part, partsOf } from "./dataset.ts";
 import { Log } from "./log.ts";
 import { type DataInput, type NamedFile, READ_OPTIONS, type ReadOptions } from "./options.ts";
@@ -15,7 +15,7 @@ export type SeriesOutcome = { name: string; series: Series } | { name: string; e
 
 const isFile = (value: unknown): value is NamedFile => typeof value === "object" && value !== null;
 
-export function checkReadOptions({ fileName, observed, ...given }: Options): Options {
+export function checkReadOptions({ fileName, observed, withoutCounts, ...given }: Options): Options {
   const options = checkOptions(READ_OPTIONS, given);
   for (const kind of ["births", "population"] as const) {
     const value = options[kind];
@@ -32,22 +32,20 @@ export function checkReadOptions({ fileName, observed, ...given }: Options): Opt
     const problem = "--line-list and --cumulative cannot go together.";
     throw new InputError({ code: "bad-option", problem, remedy: "Leave one out." });
   }
-  return { ...options, fileName, observed };
+  return { ...options, fileName, observed, withoutCounts };
 }
 
-function sourceOf(
-  { fileName, observed: _, by: __, ...given }: Options,
-  where: ReadOptions["where"],
-): SeriesSource {
+function sourceOf(given: Options, where: ReadOptions["where"]): SeriesSource {
   const { births, population } = given;
   const options = {
-    ...given,
+    ...pickOptions(READ_OPTIONS, given),
+    by: undefined,
     where,
     births: isFile(births) ? births.name : births,
     population: isFile(population) ? population.name : population,
   };
   const entries = Object.entries(options).filter(([, value]) => value !== undefined);
-  return { file: fileName ?? null, options: Object.fromEntries(entries) as SeriesSource["options"] };
+  return { file: given.fileName ?? null, options: Object.fromEntries(entries) as SeriesSource["options"] };
 }
 
 /** What the columns hold, judged on the rows of all the parts. */

@@ -16,7 +16,6 @@ export interface DataDocument {
     name: string;
     timeUnit: TimeUnit | null;
     rows: Pick<Report, "time" | "date" | "start" | "end" | "cases" | "births" | "population">[];
-    notes: string[];
   }[];
   warnings: Warning[];
 }
@@ -48,12 +47,7 @@ function warningsOf(outcomes: readonly SeriesOutcome[]): Warning[] {
 }
 
 export function dataDocument(outcomes: readonly SeriesOutcome[]): DataDocument {
-  const series = seriesIn(outcomes).map(({ name, timeUnit, rows, notes }) => ({
-    name,
-    timeUnit,
-    rows,
-    notes,
-  }));
+  const series = seriesIn(outcomes).map(({ name, timeUnit, rows }) => ({ name, timeUnit, rows }));
   return { series, warnings: warningsOf(outcomes) };
 }
 

@@ -62,20 +62,35 @@ const splitAtSpaces = (line: string): string[] =>
   Array.from(line.replace(/^# /, "#").matchAll(/"([^"]*)"|[^ \t]+/g), (match) => match[1] ?? match[0]);
 const splitAtWideSpaces = (line: string): string[] => line.trim().split(/[ \t]{2,}/);
 
+/** Puts "22 Jan 2020" and "2020-01-22 00:00" together again. */
+function splitAroundDates(line: string): string[] {
+  const cells = splitAtSpaces(line);
+  for (let i = 0; i < Math.min(cells.length, 20); i++) {
+    const isDate = (count: number): boolean => {
+      const text = cells.slice(i, i + count).join(" ");
+      return /[\p{L}:]/u.test(text) && spellTime(text) !== null;
+    };
+    const count = [3, 2].find(isDate);
+    if (count) cells.splice(i, count, cells.slice(i, i + count).join(" "));
+  }
+  return cells;
+}
+
 /** Columns aligned with spaces may have single spaces inside their cells: "new cases", "1 Sep 1918". */
 function spaceSplitter(sample: string[]): Splitter {
   const widths = (split: typeof splitAtSpaces): Set<number> =>
     new Set(sample.map((line) => split(line).length));
-  const wide = widths(splitAtWideSpaces);
-  return wide.size === 1 && !wide.has(1) && widths(splitAtSpaces).size > 1
-    ? splitAtWideSpaces
-    : splitAtSpaces;
+  const isEven = (split: typeof splitAtSpaces): boolean => widths(split).size === 1 && !widths(split).has(1);
+  return [splitAtSpaces, splitAtWideSpaces, splitAroundDates].find(isEven) ?? splitAtSpaces;
 }
 
 /** The separator that cuts the lines into the most numbers and dates. */
 function chooseSeparator(sample: string[]): string {
   const body = sample.filter((line) => /\d/.test(line));
-  if (body.filter((line) => spellTime(line.trim())).length > body.length / 2) return "\t";
+  const headings = sample.filter((line) => !/\d/.test(line));
+  // A lone column of dates, unless they are "2020,Jan,4" under "year,month,cases".
+  const hasNames = headings.some((line) => /[,;\t]|^\s*(year|yr)\s/i.test(line));
+  if (!hasNames && body.filter((line) => spellTime(line.trim())).length > body.length / 2) return "\t";
   let best = { separator: " ", values: -1 };
   for (const separator of SEPARATORS.keys()) {
     const split = splitterAt(separator);
@@ -87,7 +102,6 @@ function chooseSeparator(sample: string[]): string {
   }
   if (best.separator !== ",") return best.separator;
   // Under a header without commas, those of "1 2,5" are decimal.
-  const headings = sample.filter((line) => !/\d/.test(line));
   const width = splitAtSpaces(body.at(-1) ?? "").length;
   const isSpaced = width > 1 && headings.some((line) => splitAtSpaces(line).length === width);
   return isSpaced && !headings.some((line) => line.includes(",")) && !body.at(-1)?.includes(", ") ? " " : ",";

@@ -86,12 +86,17 @@ export function looksLikeJson(head: string): boolean {
 
 export function readJson(source: TextSource, file: string | undefined, mostRows: number): Records {
   const pieces: string[] = [];
-  let rowBreaks = 0;
+  let [rowBreaks, longestList, list] = [0, 0, 0];
   for (const piece of source()) {
     pieces.push(piece);
     // Counted first, as parsing takes several times the memory of the text.
     rowBreaks += piece.match(/\}[\s,]{0,80}\{|\]\s{0,80},\s{0,80}\[/g)?.length ?? 0;
-    if (rowBreaks > mostRows) throw tooManyRows(file);
+    for (const [i, stretch] of piece.split(/[[\]{}]/).entries()) {
+      if (i > 0) list = 0;
+      for (let at = stretch.indexOf(","); at >= 0; at = stretch.indexOf(",", at + 1)) list++;
+      longestList = Math.max(longestList, list);
+    }
+    if (Math.max(rowBreaks, longestList) > mostRows) throw tooManyRows(file);
   }
   const rows = findRows(parse(pieces.join(""), file), 0);
   if (!rows) throw notRows(file);

@@ -44,7 +44,7 @@ export function aggregate(draft: Draft, options: ReadOptions, log: Log): Draft {
   if (across >= 0) {
     refuse(
       `The report of ${labelOf(draft, across)} does not lie within one ${unit}, so --aggregate cannot add it to one.`,
-      "Leave --aggregate out, or choose longer reports.",
+      "Leave --aggregate out or choose longer reports; for daily rows with gaps, try --absent zero.",
     );
   }
   if (cuts.length < 2) refuse(`The reports do not cover one whole ${unit}.`, "Leave --aggregate out.");
@@ -65,7 +65,7 @@ export function aggregate(draft: Draft, options: ReadOptions, log: Log): Draft {
   if (spoilt.length > 0) {
     log.warn(
       "incomplete-sums",
-      `A part is missing from ${counted(spoilt.length, unit)}, first at ${labelOf(summed, spoilt[0])}, so the sum was read as missing.`,
+      `A part is missing from ${counted(spoilt.length, unit)}, first at ${labelOf(summed, spoilt[0])}, so the sum was read as missing.${draft.rows.includes(null) ? " Give --absent zero if the cases of days without a row are in later rows." : ""}`,
     );
   }
   log.note(`The counts were summed by ${unit}.`);

@@ -57,8 +57,15 @@ function restartsIn(draft: Draft, totals: Values, name: string, log: Log): numbe
   return restarts;
 }
 
-/** Each total less the one before; null where the total is unknown or fell. */
-function differences(draft: Draft, totals: Values, restarts: number[], name: string, log: Log): Values {
+/** Each total less the one before; null where the total is unknown, or fell and is not about to be summed. */
+function differences(
+  draft: Draft,
+  totals: Values,
+  restarts: number[],
+  name: string,
+  willBeSummed: boolean,
+  log: Log,
+): Values {
   const counts: Values = totals.map(() => null);
   const fell: number[] = [];
   const bounds = [0, ...restarts, totals.length];
@@ -72,13 +79,13 @@ function differences(draft: Draft, totals: Values, restarts: number[], name: str
     });
     for (const k of repaired.falls) {
       fell.push(known[k]);
-      if (counts[known[k]] === 0) counts[known[k]] = null;
+      if (counts[known[k]] === 0 && !willBeSummed) counts[known[k]] = null;
     }
   });
   if (fell.length > 0) {
     log.warn(
       "totals-fall",
-      `The running total in ${quote(name)} falls in ${counted(fell.length, "report")}, first at ${labelOf(draft, fell[0])}. The count of such a report is missing, and the counts around or before it were lowered so that the final total is kept.`,
+      `The running total in ${quote(name)} falls in ${counted(fell.length, "report")}, first at ${labelOf(draft, fell[0])}. ${willBeSummed ? "The" : "The count of such a report was read as missing, and the"} counts next to it or before it were lowered so that the final total is kept.`,
     );
   }
   return counts;
@@ -102,7 +109,13 @@ export function warnOfBacklog(draft: Draft, log: Log): void {
  * `restarts` are the reports at which the file says that totals start again; null where it does not say.
  * A report without a total is joined to the next, as only their sum is known.
  */
-export function fromRunningTotals(draft: Draft, names: string[], restarts: number[] | null, log: Log): Draft {
+export function fromRunningTotals(
+  draft: Draft,
+  names: string[],
+  restarts: number[] | null,
+  willBeSummed: boolean,
+  log: Log,
+): Draft {
   const given = draft.counts.map((totals) =>
     totals.map((total) => (total !== null && total < 0 ? null : total)),
   );
@@ -116,7 +129,7 @@ export function fromRunningTotals(draft: Draft, names: string[], restarts: numbe
   }
   const cuts = indicesWhere(draft.edges, (_, i) => !isJoined[i - 1]);
   const counts = given.map((totals, c) => {
-    const all = differences(draft, totals, starts[c], names[c], log);
+    const all = differences(draft, totals, starts[c], names[c], willBeSummed, log);
     const firstKnown = totals.findIndex((total) => total !== null);
     // Another column may lack the total at which a joined report starts.
     const isSpanned = (k: number): boolean => c > 0 && cuts[k] > firstKnown && totals[cuts[k] - 1] === null;

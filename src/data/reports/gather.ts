@@ -49,9 +49,9 @@ function readCovariate({ table }: Part, column: number, grid: Grid, log: Log): V
   }
 }
 
-/** What the counts are: true where they came from running totals. */
 export interface Gathered {
   draft: Draft;
+  /** True where the counts are the differences of running totals. */
   wereTotals: boolean;
 }
 
@@ -89,9 +89,9 @@ export function gather(
   ];
   const sorted = orderRows(table, timeline, rows, taken, log);
   checkOnePlace(table, rows, false, log);
-  const grid = timeline.lastDays
+  const { restarts, ...grid } = timeline.lastDays
     ? gridOfPeriods(table, timeline, sorted, wereTotals, log)
-    : gridOf(table, timeline, sorted, options, log);
+    : { ...gridOf(table, timeline, sorted, options, log), restarts: null };
   const draft: Draft = {
     ...grid,
     counts: roles.counts.map(({ column }) =>
@@ -101,6 +101,7 @@ export function gather(
     population: people(grid, "population"),
     covariates: roles.covariates.map((column) => readCovariate(part, column, grid, log)),
   };
+  if (options.withoutCounts) draft.counts = [grid.rows.map(() => null)];
   const covered = columnNamed(table.header, layout?.coverage ?? "");
   if (covered >= 0) {
     const coverage = valuesOn(grid, (rows) => rows.map((row) => parseNumber(table.columns[covered][row])));
@@ -115,12 +116,9 @@ export function gather(
     }
   }
   if (!wereTotals) return { draft, wereTotals };
-  const startOf = (i: number): number | null => (grid.rows[i] === null ? null : timeline.marks[grid.rows[i]]);
-  const fromFirstDay = sorted.some((row, i) => timeline.marks[row] === timeline.marks[sorted[i - 1]]);
-  const restarts =
-    fromFirstDay || flag >= 0
-      ? indicesWhere(grid.rows, (row, i) => i > 0 && row !== null && startOf(i) !== startOf(i - 1))
-      : null;
   const names = roles.counts.map(({ name }) => name);
-  return { draft: fromRunningTotals(draft, names, restarts, log), wereTotals };
+  return {
+    draft: fromRunningTotals(draft, names, restarts, options.aggregate !== undefined, log),
+    wereTotals,
+  };
 }

@@ -3,7 +3,7 @@ import { listInWords } from "../../common/wording.ts";
 import { AmbiguityError } from "../ambiguity.ts";
 import { type Log, quote } from "../log.ts";
 import { isNumber } from "../table/cells.ts";
-import { namesPlace } from "../table/names.ts";
+import { namesCounts, namesPlace } from "../table/names.ts";
 import { allColumns, mostly, placeOf, sampleOf, type Table } from "../table/table.ts";
 import { type Timeline, timeText } from "../time/timeline.ts";
 
@@ -31,7 +31,7 @@ function labelsAmong(table: Table, rows: number[], clash: number[], taken: reado
   const isLabel = (column: number): boolean => {
     const values = distinctIn(table, column, rows).length;
     if (!mostly(sampleOf(table, column, rows), isNumber) || namesPlace(table.header[column])) return true;
-    return values <= Math.min(rows.length / 2, 2 * clash.length);
+    return !namesCounts(table.header[column]) && values < rows.length && values <= 2 * clash.length;
   };
   const spread = new Map(
     allColumns(table).map((column) => [column, distinctIn(table, column, clash).length]),
@@ -61,10 +61,13 @@ export function orderRows(
     const cause = `The time ${timeText(table, timeline, row)} is also on line ${table.lines[sorted[repeat - 1]]}.`;
     const clash = sorted.filter((other) => compare(other, row) === 0);
     const labels = labelsAmong(table, rows, clash, taken);
-    if (labels.length > 0) throw severalSeries(table, row, cause, labels);
+    const hasIds = table.header.some(
+      (name, column) => /(^|[^a-z])id$/i.test(name) && distinctIn(table, column, rows).length === rows.length,
+    );
+    if (labels.length > 0 && !hasIds) throw severalSeries(table, row, cause, labels);
     throw new InputError({
       code: "repeated-time",
-      problem: `${cause} No column tells the rows apart for --where or --by.`,
+      problem: `${cause} ${hasIds ? "Each row has an id, as cases do." : "No column tells the rows apart for --where or --by."}`,
       remedy:
         "Remove or correct one of them, check --time, or give --line-list to add up the rows of each day.",
       place: placeOf(table, row),

@@ -8,22 +8,34 @@ import type { Grid } from "./draft.ts";
 import { absentIn, checkLength } from "./grid.ts";
 import { medianOf } from "./steps.ts";
 
-/** `rows` are in order. Running totals that share a first day each cover the days since the one before. */
+/** Publishers date the start of a year's running total a few days this way or that. */
+const START_SLACK = 6;
+
+/**
+ * `sorted` are the rows in order. Running totals that share a first day each cover the days since the one
+ * before; `restarts` are the reports that do not carry on from the one before.
+ */
 export function gridOfPeriods(
   table: Table,
   timeline: Timeline,
-  rows: number[],
+  sorted: number[],
   areTotals: boolean,
   log: Log,
-): Grid {
-  const [firsts, lasts] = [timeline.marks, timeline.lastDays ?? []].map((days) =>
-    rows.map((row) => Math.floor(days[row])),
-  );
+): Grid & { restarts: number[] | null } {
+  const { marks, lastDays = [] } = timeline;
+  const rows = areTotals ? sorted.toSorted((a, b) => lastDays[a] - lastDays[b]) : sorted;
+  const [firsts, lasts] = [marks, lastDays].map((days) => rows.map((row) => Math.floor(days[row])));
   const share = (test: (i: number) => boolean): number => rows.filter((_, i) => test(i)).length / rows.length;
   const isExclusive = share((i) => firsts[i + 1] === lasts[i]) > share((i) => firsts[i + 1] === lasts[i] + 1);
   if (isExclusive) log.note("Each end date is the first day after its report.");
   let ends = lasts.map((day) => (isExclusive ? day : day + 1));
-  let starts = firsts.map((day, i) => (areTotals && day === firsts[i - 1] ? ends[i - 1] : day));
+  const overlap = (i: number): number => (areTotals && i > 0 ? ends[i - 1] - firsts[i] : 0);
+  const carriesOn = (i: number): boolean =>
+    overlap(i) > 0 && Math.abs(firsts[i] - firsts[i - 1]) <= START_SLACK;
+  let starts = firsts.map((day, i) =>
+    carriesOn(i) || (overlap(i) > 0 && overlap(i) <= START_SLACK) ? ends[i - 1] : day,
+  );
+  const isFresh = rows.map((_, i) => !carriesOn(i));
   const wrong = rows.findIndex((_, i) => ends[i] <= starts[i] || starts[i] < ends[i - 1]);
   if (wrong >= 0) {
     const isBackwards = ends[wrong] <= starts[wrong];
@@ -55,7 +67,9 @@ export function gridOfPeriods(
     shift: 0,
     rows: [],
   };
+  const restarts: number[] = [];
   rows.forEach((row, i) => {
+    if (i > 0 && isFresh[i]) restarts.push(grid.rows.length);
     grid.edges.push(starts[i]);
     grid.rows.push(row);
     for (let k = 0; k < (absent[i] ?? 0); k++) {
@@ -64,5 +78,5 @@ export function gridOfPeriods(
     }
   });
   grid.edges.push(ends[ends.length - 1]);
-  return grid;
+  return { ...grid, restarts: isFresh.includes(false) ? restarts : null };
 }

@@ -28,7 +28,11 @@ export function selectWindow(
     const side = (difference: number, slack: number): number =>
       Math.abs(difference) <= slack ? 0 : difference;
     if (typed.kind === "clock") {
-      const slack = draft.scale.kind === "plain" ? Math.min(timeline.rounding ?? 0, 1e-3) : 0;
+      // Rounded times were moved to an even grid, by less than a tenth of a step.
+      const slack =
+        draft.scale.kind === "plain"
+          ? Math.min(timeline.rounding ?? 0, (draft.edges[1] - draft.edges[0]) / 10)
+          : 0;
       return (i) => side(timeAt(i) - typed.time, slack + 1e-9);
     }
     if (typed.kind === "year" && !Number.isInteger(typed.year)) {

@@ -1,4 +1,4 @@
-import { spellTime } from "../time/spelling.ts";
+import { spellTime, splitRange } from "../time/spelling.ts";
 
 export type DecimalMark = "." | ",";
 
@@ -6,7 +6,7 @@ export type DecimalMark = "." | ",";
 export type Readings = Record<DecimalMark, number>;
 
 const MISSING =
-  /^(?:|na|n\/a|n\.a\.?|<na>|nan|nat|null|none|missing|unknown|nd|n\.d\.|nr|x|\?|\*+|:|\\n|\.{1,3}|…|[-–—−]{1,3})$/i;
+  /^(?:|na|n\/a|n\.a\.?|<na>|nan|nat|null|none|missing|unknown|not (?:applicable|available|reported)|no data|[ns]\/d|k\. ?a\.|nd|n\.d\.|nr|x|\?|\*+|:|\\n|\.{1,3}|…|[-–—−]{1,3})$/i;
 const SPREADSHEET_ERROR = /^#(?:n\/a|nv|div\/0!|value!|ref!|name\?|num!|null!)$/i;
 const WHOLE = /^-?\d{1,15}$/;
 /** With a decimal point, and commas between thousands (or lakhs). */
@@ -58,7 +58,8 @@ export const isNumber = (cell: string): boolean => !Number.isNaN(parseNumber(cel
 
 /** The number in a label such as `Day 3` or `W12`, or the cell as it is. */
 export const withoutTimeWord = (cell: string): string =>
-  cell.replace(/^(?:day|d|week|wk|w|kw|biweek)[ _.]?(?=\d+$)/i, "");
+  cell.replace(/^(?:day|d|week|wk|w|kw|biweek|q|month)[ _.]?(?=\d+$)/i, "");
 
 /** True for what a row of data holds and a header does not. */
-export const isValue = (cell: string): boolean => isNumber(cell) || spellTime(cell) !== null;
+export const isValue = (cell: string): boolean =>
+  isNumber(cell) || spellTime(cell) !== null || splitRange(cell) !== null;

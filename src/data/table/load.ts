@@ -6,9 +6,10 @@ import { counted, type Log, quote } from "../log.ts";
 import type { DataInput, ReadContext, ReadOptions } from "../options.ts";
 import { isNumber, readingsOf } from "./cells.ts";
 import { findHeader, isComment } from "./header.ts";
+import { unfoldMatrix } from "./matrix.ts";
 import { provenMarks } from "./numbers.ts";
 import { rowTest } from "./select.ts";
-import type { Table } from "./table.ts";
+import { requireColumn, type Table } from "./table.ts";
 
 const HEAD_RECORDS = 300;
 const HEAD_CELLS = 20_000;
@@ -73,14 +74,16 @@ function fill(table: Table, parts: Iterable<FileRecord>[], options: ReadOptions,
   const { columns, lines, header, unnamed } = table;
   const named = header.findLastIndex((_, column) => !unnamed.has(column)) + 1 || header.length;
   const isSelected = rowTest(table, options.where);
-  const mostRows = options.lineList || options.by !== undefined ? Infinity : MAX_ROWS;
+  const mostRows = options.lineList ? Infinity : MAX_ROWS;
+  const by = options.by === undefined ? -1 : requireColumn(table, String(options.by), "--by");
+  const sizes = new Map<string | undefined, number>();
   const shared = new Map<string, string>();
   const share = (cell: string): string => {
     const known = shared.get(cell);
     if (known === undefined && shared.size < MOST_SHARED) shared.set(cell, cell);
     return known ?? cell;
   };
-  let [selected, comments] = [0, 0];
+  let comments = 0;
   for (const part of parts) {
     for (const record of part) {
       const { cells, line } = record;
@@ -88,7 +91,11 @@ function fill(table: Table, parts: Iterable<FileRecord>[], options: ReadOptions,
         comments++;
         continue;
       }
-      if (isSelected(cells) && ++selected > mostRows) throw tooManyRows(table.file);
+      if (isSelected(cells)) {
+        const size = (sizes.get(cells[by]) ?? 0) + 1;
+        if (size > mostRows) throw tooManyRows(table.file);
+        sizes.set(cells[by], size);
+      }
       const isLong = cells.length > header.length && cells.slice(named).some(Boolean);
       if (table.separator !== null && (isLong || cells.length < named))
         table.ragged.set(lines.length, cells.length);
@@ -130,5 +137,5 @@ export async function loadTable(
   const marks = provenMarks(numbers.map(readingsOf));
   if (marks.size === 1) [table.decimalMark] = marks;
   if (table.decimalMark === ",") log.note("Numbers have decimal commas.");
-  return table;
+  return options.time === undefined && options.cases === undefined ? unfoldMatrix(table, log) : table;
 }

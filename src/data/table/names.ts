@@ -1,6 +1,6 @@
 /** What headers mean, in English and the commoner European languages. */
 
-export type TimeRole = "date" | "biweek" | "week" | "month" | "year" | "day" | "time";
+export type TimeRole = "date" | "biweek" | "week" | "month" | "quarter" | "year" | "day" | "time";
 
 const wordSet = (words: string): ReadonlySet<string> => new Set(words.split(" "));
 
@@ -11,13 +11,14 @@ const TIME_WORDS: readonly [TimeRole, ReadonlySet<string>][] = [
   [
     "week",
     wordSet(
-      "week weeks wk epiweek yearweek isoweek mmwrweek weeknum woche kw meldewoche semaine semana settimana",
+      "week weeks wk epiweek yearweek isoweek mmwrweek weeknum woche kw meldewoche semaine semana settimana epiwk yearwk kalenderwoche uke vecka",
     ),
   ],
   ["month", wordSet("month months yearmonth monat mois mes mese")],
+  ["quarter", wordSet("quarter quarters qtr quartal trimestre")],
   ["day", wordSet("day days doy tag jour dia dias giorno dag")],
   ["year", wordSet("year years yr epiyear isoyear mmwryear jahr meldejahr annee an ano anno jaar")],
-  ["time", wordSet("time times t period step timestep generation zeit temps tiempo tempo")],
+  ["time", wordSet("time times t period step timestep hour hours generation zeit temps tiempo tempo")],
 ];
 const FILLERS = wordSet(
   "mmwr iso epi epidemiological epidemiologica calendar decimal of in the number no num nr index report reporting",
@@ -29,7 +30,7 @@ const POPULATION = wordSet(
   "pop population popsize populationsize totalpopulation inhabitants einwohner bevolkerung poblacion populacao popolazione",
 );
 const PLACES = wordSet(
-  "city town place location region country state province county district area admin1name admin2name cityname countryname conditionname disease fatalities sex agegroup agerange",
+  "provincestate countryregion admin2 city town place location region country state province county district area admin1name admin2name cityname countryname conditionname disease fatalities sex agegroup agerange",
 );
 const NOT_COUNTS = wordSet(
   "id uid code code3 fips zip lat latitude lon long lng longitude index row rownames unnamed age temp temperature humidity rain rainfall precipitation",

@@ -17,7 +17,7 @@ import { allColumns, columnNamed, mostly, requireColumn, sampleOf, type Table } 
 
 /** What the columns other than time hold. */
 export interface Roles {
-  /** The cases first, then a model's other observed columns. None where each row is one case. */
+  /** The cases first, then a model's other observed columns. None where each row is one case, or none is wanted. */
   counts: { column: number; name: string }[];
   births: number | null;
   population: number | null;
@@ -109,9 +109,11 @@ function guessCases(table: Table, numeric: Map<number, number[]>, free: readonly
     const details = { code: "ambiguous-column", problem, remedy: "Choose with --cases.", place: { file } };
     throw new AmbiguityError(details, { option: "cases", choices });
   }
+  const describe = (name: string, column: number): string =>
+    quote(name) + (sampleOf(table, column).length === 0 ? " (empty)" : "");
   throw new InputError({
     code: "no-counts",
-    problem: `No column of counts was found among ${listInWords(header.map(quote))}.`,
+    problem: `No column of counts was found among ${listInWords(header.map(describe))}.`,
     remedy: "Name it with --cases, or give --line-list if each row is one case.",
     place: { file },
   });
@@ -140,7 +142,9 @@ export function chooseRoles(
   log: Log,
 ): Roles {
   const { header } = table;
-  const counts = chooseCounts(table, options.lineList ? { cases: options.cases } : options);
+  const counts = options.withoutCounts
+    ? []
+    : chooseCounts(table, options.lineList ? { cases: options.cases } : options);
   const isFree = (name: string): boolean => !counts.some(({ column }) => header[column] === name);
   const births =
     options.lineList && options.births === undefined
@@ -152,6 +156,13 @@ export function chooseRoles(
     options.population,
     (name) => namesPopulation(name) && isFree(name),
   );
+  for (const { column } of counts.filter(({ column }) => header.includes(`${header[column]} (2)`))) {
+    const name = header[column];
+    log.warn(
+      "repeated-header",
+      `Two columns are called ${quote(name)}, and the first was read. The second is ${quote(`${name} (2)`)}.`,
+    );
+  }
   if (options.lineList) return { counts, births, population, covariates: [] };
 
   const isOpen = (column: number): boolean =>
@@ -167,11 +178,16 @@ export function chooseRoles(
   const n = header.indexOf("N");
   const others = [...numeric].flatMap(([column, values]) => (column === n ? [] : values));
   const least = Math.min(...(numeric.get(n) ?? [-Infinity]));
-  if (population === null && isFree("N") && others.length > 0 && others.every((value) => value < least)) {
+  if (
+    population === null &&
+    isFree("N") &&
+    (others.length > 0 || options.withoutCounts) &&
+    others.every((value) => value < least)
+  ) {
     numeric.delete(n);
     if (options.population === undefined) population = n;
   }
-  if (counts.length === 0) {
+  if (counts.length === 0 && !options.withoutCounts) {
     const column = guessCases(table, numeric, allColumns(table).filter(isOpen), log);
     counts.push({ column, name: header[column] });
   }

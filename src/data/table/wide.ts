@@ -40,7 +40,7 @@ export function tableOfRow(table: Table, { times }: WideLayout, row: number): Ta
     areYears ? across.map((name) => name.slice(-4)) : across,
     times.map((column) => table.columns[column][row]),
   ];
-  const header = [areYears ? "year" : "time", "cases"];
+  const header = [areYears ? "year" : timeRoleOf(table.header[0])?.exact ? table.header[0] : "time", "cases"];
   if (population >= 0) {
     header.push(table.header[population]);
     columns.push(times.map(() => table.columns[population][row]));

@@ -6,7 +6,7 @@ import { placeOf, type Table } from "../table/table.ts";
 import { dayOfDate, dayOfWeekNumber, describeWeeks, isYear } from "./calendar.ts";
 import { centuryRule, chooseDateOrder, dayInOrder } from "./date-order.ts";
 import { type Spelling, spellTime } from "./spelling.ts";
-import { chooseWeeks, explainWeek, leastOf, type Timeline } from "./timeline.ts";
+import { chooseWeeks, type Explanation, explainWeek, leastOf, type Timeline } from "./timeline.ts";
 
 type Spellings = ReadonlyMap<string, Spelling>;
 type Found = Omit<Timeline, "columns" | "marks" | "originYear" | "explain"> & {
@@ -66,8 +66,17 @@ function readMonths({ header, spellings, fullYear, placeOf }: DateColumn, log: L
     const remedy = "Write the year in full, as in 2020-01-24.";
     throw new InputError({ code: "ambiguous-dates", problem, remedy, place: placeOf(short[0][0]) });
   }
-  log.note(`Time: months in ${quote(header)}.`);
-  return { scale: { kind: "month", day: 1 }, step: 1, markOf };
+  const parts = [...spellings].filter(([, s]) => s.kind === "part");
+  const years = new Set(parts.map(([, { year }]) => year));
+  if (years.size === 1 && timeRoleOf(header)?.role !== "month") {
+    log.warn(
+      "months-assumed",
+      `${quote(parts[0][0])} was read as a month. If it is a week, give --weeks mmwr or --weeks iso.`,
+    );
+  }
+  const areQuarters = [...spellings.values()].some((s) => s.kind === "month" && s.isQuarter);
+  log.note(`Time: ${areQuarters ? "quarters" : "months"} in ${quote(header)}.`);
+  return { scale: { kind: "month", day: 1 }, step: areQuarters ? 3 : 1, markOf };
 }
 
 function readDays(column: DateColumn, options: ReadOptions, log: Log): Found {
@@ -122,7 +131,7 @@ export function readDateColumn(
     const reading = `The year of ${quote(short[0])} has two digits, and was read as ${fullYear(short[1].year)}.`;
     log.warn("century-assumed", `${reading} If that is wrong, write the years in full.`);
   }
-  const explain = (row: number): { problem: string; remedy: string } | null => {
+  const explain = (row: number): Explanation | null => {
     const s = spellings.get(cells[row]);
     if (found.weeks && (s?.kind === "week" || s?.kind === "part")) {
       return explainWeek(s.year, s.kind === "week" ? s.week : s.part, found.weeks);

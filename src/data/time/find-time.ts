@@ -18,11 +18,19 @@ import { isRowNumber } from "../table/roles.ts";
 import { allColumns, columnNamed, mostly, requireColumn, sampleOf, type Table } from "../table/table.ts";
 import { readDateColumn } from "./date-column.ts";
 import { couldBeYear, readNumberColumn } from "./number-column.ts";
-import { spellTime } from "./spelling.ts";
+import { spellTime, splitRange } from "./spelling.ts";
 import type { Timeline } from "./timeline.ts";
-import { readYearColumns } from "./year-columns.ts";
+import { holdsSeasons, readYearColumns } from "./year-columns.ts";
 
-const LARGE_FIRST: readonly (TimeRole | undefined)[] = ["year", undefined, "month", "biweek", "week", "day"];
+const LARGE_FIRST: readonly (TimeRole | undefined)[] = [
+  "year",
+  undefined,
+  "quarter",
+  "month",
+  "biweek",
+  "week",
+  "day",
+];
 
 const isTimeNumber = (cell: string): boolean => isNumber(withoutTimeWord(cell));
 const roleOf = (table: Table, column: number): TimeRole | undefined => timeRoleOf(table.header[column])?.role;
@@ -33,7 +41,8 @@ const holdsYears = (table: Table, column: number): boolean =>
 function holdsDates(table: Table, column: number): boolean {
   const sample = sampleOf(table, column);
   const header = table.header[column];
-  if (mostly(sample, spellTime)) return keyOf(header) !== "season";
+  if (mostly(sample, splitRange)) return true;
+  if (mostly(sample, spellTime)) return !holdsSeasons(table, column);
   const role = roleOf(table, column);
   const least = role === "date" || namesEnd(header) || namesStart(header) ? 366 : 150_000;
   const couldBe =
@@ -52,7 +61,13 @@ function holdsDates(table: Table, column: number): boolean {
 
 function oneOf(table: Table, columns: readonly number[]): number[] {
   const varying = columns.filter((column) => new Set(sampleOf(table, column)).size > 1);
-  if (columns.length === 1 || varying.length === 1) return [varying[0] ?? columns[0]];
+  // "Jan 2018" beside "2018/01" is one time, spelt twice.
+  const meaning = (cell: string): string =>
+    Object.values(spellTime(cell) ?? { kind: "", cell })
+      .slice(1, 4)
+      .join();
+  const meanings = new Set(varying.map((column) => sampleOf(table, column).map(meaning).join()));
+  if (columns.length === 1 || meanings.size === 1) return [varying[0] ?? columns[0]];
   const choices = columns.map((column) => table.header[column]);
   const problem = `The time could be in ${listInWords(choices.map(quote), "or")}.`;
   const details = {
@@ -78,8 +93,11 @@ function amongDates(table: Table, dated: readonly number[], isLineList: boolean)
   return oneOf(table, plainlyNamed.length > 0 ? plainlyNamed : finest);
 }
 
-/** The first column, where its numbers rise or fall in steps of which most are equal. */
+/** The first column, where its numbers rise or fall in steps of which most are equal; none in a file of bare counts. */
 function unnamedTime(table: Table, log: Log): number[] {
+  const isBare =
+    table.header.length === 1 ? mostly(sampleOf(table, 0), isNumber) : table.header.every(isKnownName);
+  if (isBare) return [];
   const column = isRowNumber(table, 0) ? 1 : 0;
   const name = table.header[column];
   const values = table.columns[column].slice(0, 200).map(withoutTimeWord).filter(isNumber).map(parseNumber);
@@ -124,11 +142,12 @@ function guessColumns(table: Table, options: ReadOptions, log: Log): number[] {
   };
   const isWhole = (column: number): boolean =>
     mostly(sampleOf(table, column), (cell) => Number.isInteger(parseNumber(cell)));
-  const [year] = having("year").filter(isWhole);
+  const seasons = free.filter((column) => holdsSeasons(table, column));
+  const [year = having("week").length > 0 ? seasons[0] : undefined] = having("year").filter(isWhole);
   if (year !== undefined) {
     const [month, day] = [having("month")[0], having("day")[0]];
     if (month !== undefined && day !== undefined) return [year, month, day];
-    const parts = (["week", "biweek", "month", "day"] as const)
+    const parts = (["week", "biweek", "month", "day", "quarter"] as const)
       .map(having)
       .find((columns) => columns.length > 0);
     if (parts) return [year, ...oneOf(table, parts)];
@@ -155,7 +174,9 @@ function givenColumns(table: Table, time: string): number[] {
   const columns = names.map((name) => requireColumn(table, name, "--time"));
   if (columns.every((column) => holdsDates(table, column))) return columns;
   const rank = (column: number): number =>
-    holdsYears(table, column) ? -1 : Math.max(0, LARGE_FIRST.indexOf(roleOf(table, column)));
+    holdsYears(table, column) || holdsSeasons(table, column)
+      ? -1
+      : Math.max(0, LARGE_FIRST.indexOf(roleOf(table, column)));
   return columns.sort((a, b) => rank(a) - rank(b));
 }
 
@@ -165,33 +186,62 @@ function readColumn(table: Table, column: number, options: ReadOptions, log: Log
   return (isDated ? readDateColumn : readNumberColumn)(table, column, options, log);
 }
 
+/** The first and the last day of each row, read as one column so that either settles the order of day and month. */
+function readPeriods(table: Table, columns: number[], options: ReadOptions, log: Log): Timeline {
+  const [starts, ends] = [0, 1].map((side) =>
+    columns.length === 2
+      ? table.columns[columns[side]]
+      : table.columns[columns[0]].map((cell) => splitRange(cell)?.[side] ?? ""),
+  );
+  const name = columns.map((column) => table.header[column]).join(" to ");
+  const joined = {
+    ...table,
+    header: [name],
+    columns: [starts.concat(ends)],
+    lines: table.lines.concat(table.lines),
+  };
+  const { marks, ...timeline } = readColumn(joined, 0, options, log);
+  if (timeline.scale.kind !== "day") {
+    const remedy = "Give two columns of dates, or only one of these with --time.";
+    throw new InputError({
+      code: "bad-time",
+      problem: `${quote(name)} are not days.`,
+      remedy,
+      place: { file: table.file },
+    });
+  }
+  const [firstDays, lastDays] = [marks.slice(0, starts.length), marks.slice(starts.length)];
+  return { ...timeline, columns, marks: firstDays, lastDays, explain: undefined };
+}
+
+/** By their lines, so that an empty line is a missing report. */
+function numberRows({ lines }: Table, log: Log): Timeline {
+  log.warn(
+    "time-assumed",
+    "The file has no column of time: its rows were taken as reports 1, 2, 3 and so on.",
+  );
+  const marks = lines.map((line) => line - lines[0] + 1);
+  return { columns: [], scale: { kind: "plain", unit: null }, marks, originYear: null, step: 1 };
+}
+
 /** Finds the columns of time, and reads the time of every row. */
 export function readTimeline(table: Table, options: ReadOptions, log: Log): Timeline {
   const columns =
     options.time === undefined
       ? guessColumns(table, options, log)
       : givenColumns(table, String(options.time));
-  if (columns.length === 2 && columns.every((column) => holdsDates(table, column))) {
-    // As one column, so that either settles the order of day and month for both.
-    const both = table.columns[columns[0]].concat(table.columns[columns[1]]);
-    const header = [columns.map((column) => table.header[column]).join(" to ")];
-    const joined = { ...table, header, columns: [both], lines: table.lines.concat(table.lines) };
-    const { marks, ...timeline } = readColumn(joined, 0, options, log);
-    const [first, lastDays] = [marks.slice(0, table.lines.length), marks.slice(table.lines.length)];
-    if (timeline.scale.kind === "day")
-      return { ...timeline, columns, marks: first, lastDays, explain: undefined };
-    const remedy = "Give two columns of dates, or only one of these with --time.";
-    throw new InputError({
-      code: "bad-time",
-      problem: `${header[0]} are not days.`,
-      remedy,
-      place: { file: table.file },
-    });
-  }
+  if (columns.length === 0) return numberRows(table, log);
+  const sample = sampleOf(table, columns[0]);
+  const arePeriods =
+    columns.length === 1
+      ? mostly(sample, splitRange)
+      : columns.length === 2 && columns.every((column) => holdsDates(table, column));
+  if (arePeriods) return readPeriods(table, columns, options, log);
   if (columns.length > 1) return readYearColumns(table, columns, options, log);
   const timeline = readColumn(table, columns[0], options, log);
-  const marksEnd =
-    timeline.scale.kind === "day" && timeline.step === undefined && namesEnd(table.header[columns[0]]);
+  const saysEnd =
+    namesEnd(table.header[columns[0]]) || mostly(sample, (cell) => /^(week end|w\/e)/i.test(cell));
+  const marksEnd = timeline.scale.kind === "day" && timeline.step === undefined && saysEnd;
   if (marksEnd) log.note("Each date is the last day of its report.");
   return { ...timeline, marksEnd };
 }

@@ -7,7 +7,7 @@ import { decimalMarkOf } from "../table/numbers.ts";
 import type { Table } from "../table/table.ts";
 import { dayOfSerial, isoDate, yearOf } from "./calendar.ts";
 import { readDateColumn } from "./date-column.ts";
-import { leastOf, type Timeline } from "./timeline.ts";
+import { type Explanation, leastOf, type Timeline } from "./timeline.ts";
 
 const SECONDS_PER_DAY = 86_400;
 const LARGEST_TIME = 1e15;
@@ -48,13 +48,20 @@ function respell(
   if (digits(8) && most((value) => value % 10_000 <= 1231 && value % 100 <= 31)) {
     return values.map((value) => String(value).replace(/^(\d{4})(\d\d)(\d\d)$/, "$1-$2-$3"));
   }
-  const lastPart = role === "week" ? 53 : 12;
-  if (digits(6) && role !== "day" && most((value) => value % 100 <= lastPart)) {
+  if (role === "date" && most((value) => value > 1e6 && value < 3.2e7 && couldBeYear(value % 10_000))) {
+    return values.map((value) => String(value).replace(/^(\d\d?)(\d\d)(\d{4})$/, "$1/$2/$3"));
+  }
+  // Under "date", 200124 is sooner a day of 2020 than a week of 2001.
+  const couldBeDay =
+    role === "date" &&
+    most((value) => value % 10_000 <= 1231 && value % 100 <= 31) &&
+    !most((value) => value % 100 <= 12);
+  if (digits(6) && role !== "day" && !couldBeDay && most((value) => value % 100 <= 53)) {
     return values.map((value) => String(value).replace(/^(\d{4})(\d\d)$/, "$1-$2"));
   }
   const isYearDotWeek = (value: number): boolean =>
     couldBeYear(value) && value % 1 > 0 && value % 1 < 0.535 && Number(value.toFixed(2)) === value;
-  return role === "week" && most(isYearDotWeek)
+  return (role === "week" || (role === "month" && most((value) => value % 1 < 0.125))) && most(isYearDotWeek)
     ? values.map((value) => value.toFixed(2).replace(".", "-"))
     : null;
 }
@@ -114,6 +121,13 @@ export function readNumberColumn(table: Table, column: number, options: ReadOpti
     const marks = only((value) => Math.abs(value) < 80_000 * perDay).map((value) => value / perDay);
     return countedDays(column, marks, "Unix times (UTC)", table, log);
   }
+  if (role === "date" && most((value) => value > 110_000 || (value < 32 && !Number.isInteger(value)))) {
+    const explain = (row: number): Explanation => ({
+      problem: `${quote(table.columns[column][row])} is not a date that can be read.`,
+      remedy: 'Write dates as 2020-01-24, or call the column "time" if these are plain numbers.',
+    });
+    return { columns: [column], scale: { kind: "day" }, marks: only(() => false), originYear: null, explain };
+  }
   const unit = TIME_UNITS.find((name) => name === role) ?? null;
   log.note(`Time: ${unit ? `${unit}s` : "numbers"} in ${quote(header)}, each the end of its report.`);
   return { columns: [column], scale: { kind: "plain", unit }, marks: values, originYear: null, rounding };
@@ -122,7 +136,7 @@ export function readNumberColumn(table: Table, column: number, options: ReadOpti
 /** Weeks 51, 52, 1, 2 without their year are consecutive: sorting them would put spring before autumn. */
 export function continueWeeks(table: Table, timeline: Timeline, rows: readonly number[], log: Log): Timeline {
   const { scale, marks } = timeline;
-  const role = timeRoleOf(table.header[timeline.columns[0]])?.role;
+  const role = timeRoleOf(table.header[timeline.columns[0]] ?? "")?.role;
   const perYear = role === "week" ? 52 : role === "biweek" ? 26 : role === "month" ? 12 : null;
   if (scale.kind !== "plain" || perYear === null) return timeline;
   const numbers = rows.map((row) => marks[row]);

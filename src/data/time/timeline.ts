@@ -1,4 +1,4 @@
-import { InputError } from "../../common/errors.ts";
+import { type ErrorDetails, InputError } from "../../common/errors.ts";
 import { firstDayOf, type TimeUnit } from "../clock.ts";
 import { type Log, quote } from "../log.ts";
 import type { DateOrder, ReadOptions, WeekCalendar } from "../options.ts";
@@ -15,6 +15,8 @@ export type Scale =
   | { kind: "month"; day: number }
   /** Equal parts of each year, from year 0. */
   | { kind: "part"; perYear: number };
+
+export type Explanation = Pick<ErrorDetails, "problem" | "remedy">;
 
 /** The time of each row of a table. */
 export interface Timeline {
@@ -35,7 +37,7 @@ export interface Timeline {
   dateOrder?: DateOrder;
   weeks?: WeekCalendar;
   /** Why a row has no time, where more can be said than that it is unreadable. */
-  explain?(row: number): { problem: string; remedy: string } | null;
+  explain?(row: number): Explanation | null;
 }
 
 /** A position as days from 1970-01-01, or as it is for plain numbers. */
@@ -60,10 +62,14 @@ export const hasTime = ({ marks, lastDays }: Timeline, row: number): boolean =>
 
 /** A row's time as the file has it, quoted. */
 export function timeText(table: Table, { columns }: Timeline, row: number): string {
+  if (columns.length === 0) return `line ${table.lines[row]}`;
   return quote(columns.map((column) => table.columns[column][row]).join(", "));
 }
 
+const WITHOUT_YEAR = /^"(?:\d\d?[-/. ]+(?:\d\d?|\p{L}{3,9})|\p{L}{3,9}[-. ]+\d\d?)\.?"$/u;
+
 export function badTime(table: Table, timeline: Timeline, row: number): InputError {
+  const text = timeText(table, timeline, row);
   const blank = timeline.columns.find((column) => isMissing(table.columns[column][row]));
   const { problem, remedy } =
     blank !== undefined
@@ -72,7 +78,7 @@ export function badTime(table: Table, timeline: Timeline, row: number): InputErr
           remedy: "Fill it in or remove the row; give --line-list if each row is a case.",
         }
       : (timeline.explain?.(row) ?? {
-          problem: `${timeText(table, timeline, row)} is not a time that exists, or is not written like the others.`,
+          problem: `${text} ${WITHOUT_YEAR.test(text) && timeline.scale.kind !== "plain" ? "has no year" : "is not a time that exists, or is not written like the others"}.`,
           remedy: "Correct it, or name another column with --time. Dates are safest as 2020-01-24.",
         });
   return new InputError({
@@ -96,11 +102,7 @@ export function chooseWeeks(options: ReadOptions, isSpeltIso: boolean, log: Log)
   return weeks;
 }
 
-export function explainWeek(
-  year: number,
-  week: number,
-  weeks: WeekCalendar,
-): { problem: string; remedy: string } {
+export function explainWeek(year: number, week: number, weeks: WeekCalendar): Explanation {
   const other = weeks === "iso" ? "mmwr" : "iso";
   return {
     problem: `${year} has no week ${week} in ${describeWeeks(weeks)}.`,

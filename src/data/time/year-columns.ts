@@ -3,7 +3,7 @@ import { firstDayOf } from "../clock.ts";
 import { type Log, quote } from "../log.ts";
 import type { ReadOptions } from "../options.ts";
 import { type TimeRole, timeRoleOf } from "../table/names.ts";
-import type { Table } from "../table/table.ts";
+import { sampleOf, type Table } from "../table/table.ts";
 import { dayOfDate, dayOfWeekNumber, describeWeeks, isYear } from "./calendar.ts";
 import { centuryRule } from "./date-order.ts";
 import { timeNumbers } from "./number-column.ts";
@@ -11,6 +11,30 @@ import { monthNamed } from "./spelling.ts";
 import { chooseWeeks, explainWeek, leastOf, type Timeline } from "./timeline.ts";
 
 const BIWEEKS_IN_YEAR = 26;
+
+/** The first year of a season such as `2019/20` or `2019-2020`; NaN for any other text. */
+function seasonStart(cell: string): number {
+  const [, first, second] = /^(\d{4}) ?[-–/_] ?(\d\d|\d{4})$/.exec(cell) ?? [];
+  return (Number(first) + 1) % 100 === Number(second) % 100 ? Number(first) : Number.NaN;
+}
+
+export function holdsSeasons(table: Table, column: number): boolean {
+  const sample = sampleOf(table, column);
+  const isNamed = /season|saison|temporada|year/i.test(table.header[column]);
+  return isNamed && sample.length > 0 && sample.every((cell) => seasonStart(cell) > 0);
+}
+
+/** A season's weeks run on into its second year. It starts in the week, from 20 on, that follows the last one's end. */
+function yearsOfSeasons(table: Table, column: number, weeks: readonly number[], log: Log): number[] {
+  const starts = table.columns[column].map(seasonStart);
+  const opening = weeks.filter(
+    (week, row) => starts[row] !== starts[row - 1] && week >= 20 && weeks[row + 1] > week,
+  );
+  const first = opening.length > 0 ? leastOf(opening) : 40;
+  const rule = `Weeks from ${first} on were put in the first year of their season, and the others in its second.`;
+  log.warn("season-assumed", `${rule} If that is wrong, give a column of years.`);
+  return starts.map((year, row) => year + Number(weeks[row] < first));
+}
 
 /** A spreadsheet often gives each year only once, in a merged cell. */
 function readYears(table: Table, column: number, parts: readonly number[], log: Log): number[] {
@@ -42,12 +66,15 @@ function partNumbers(table: Table, column: number, role: TimeRole | undefined): 
   );
 }
 
-/** Year with week, biweek, month or day of the year; or year, month and day. The year's column is first. */
+/** Year with week, biweek, month, quarter or day of the year; or year, month and day. The year's column is first. */
 export function readYearColumns(table: Table, columns: number[], options: ReadOptions, log: Log): Timeline {
   const names = columns.map((column) => quote(table.header[column]));
   const role = columns.length === 3 ? "month" : timeRoleOf(table.header[columns[1]])?.role;
   const parts = partNumbers(table, columns[1], role);
-  const years = readYears(table, columns[0], parts, log);
+  const years =
+    role === "week" && holdsSeasons(table, columns[0])
+      ? yearsOfSeasons(table, columns[0], parts, log)
+      : readYears(table, columns[0], parts, log);
   if (!years.some(isYear)) {
     throw new InputError({
       code: "bad-time",
@@ -83,6 +110,10 @@ export function readYearColumns(table: Table, columns: number[], options: ReadOp
     const dayOf = (year: number, row: number): number =>
       firstDayOf(year) + indexIn(row, firstDayOf(year + 1) - firstDayOf(year));
     return timeline("year and day of the year", { kind: "day" }, dayOf);
+  }
+  if (role === "quarter") {
+    const monthOf = (year: number, row: number): number => 12 * year + 3 * indexIn(row, 4);
+    return { ...timeline("year and quarter", { kind: "month", day: 1 }, monthOf), step: 3 };
   }
   if (role === "month" || role === "biweek") {
     const perYear = role === "month" ? 12 : BIWEEKS_IN_YEAR;

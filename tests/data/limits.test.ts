@@ -1,0 +1,31 @@
+import { zipSync } from "fflate";
+import { expect, test } from "vitest";
+import { readSeries } from "../../src/data/read.ts";
+import { refusal } from "./support.ts";
+
+const rowsOf = (count, prefix = "") =>
+  Array.from({ length: count }, (_, i) => `${prefix}${i + 1},${i % 7}`).join("\n");
+
+test("100,000 reports are read, and one more is refused", async () => {
+  const text = `day,cases\n${rowsOf(100_000)}`;
+  expect((await readSeries(text)).rows).toHaveLength(100_000);
+  expect((await refusal(`${text}\n100001,1`)).code).toBe("too-many-reports");
+});
+
+test("reading stops at the limit, before a later fault is seen", async () => {
+  const text = `town,day,cases\n${rowsOf(102_000, "a,")}\n"never closed`;
+  expect((await refusal(text, { by: "town" })).code).toBe("too-many-reports");
+});
+
+test("absent rows and the days of a line list count as reports", async () => {
+  expect((await refusal("day,cases\n1,1\n2,1\n3,1\n1e12,1")).code).toBe("too-many-reports");
+  expect((await refusal("onset\n1020-01-01\n2020-01-01", { lineList: true })).code).toBe("too-many-reports");
+});
+
+test("a file over 200 MB is refused, packed or not", async () => {
+  expect((await refusal(new Uint8Array(200_000_001))).code).toBe("file-too-large");
+  const packed = Buffer.from(zipSync({ "xl/worksheets/sheet1.xml": new Uint8Array(10) }, { level: 0 }));
+  const unpackedSizeField = packed.indexOf("PK\x01\x02", 0, "latin1") + 24;
+  packed.writeUInt32LE(200_000_001, unpackedSizeField);
+  expect((await refusal(packed)).message).toMatch(/200 MB when unpacked/);
+});
