@@ -11,7 +11,7 @@ import { dot } from "../numerics/linear.ts";
 import type { PathRow } from "./ode/path.ts";
 import { stepsOver } from "./particles/step-size.ts";
 
-const STEPS_PER_GENERATION = 50;
+const STEPS_PER_GENERATION = 100;
 const RATE_NAMES = ["R", "N", "imports", "births", "deaths"];
 
 function refuse(what: string, value: number, time: number): never {

@@ -1,6 +1,7 @@
 import { formatNumber } from "../common/wording.ts";
 import type { FitResult } from "../methods/result.ts";
 import type { Forecast } from "../workflows/forecast/result.ts";
+import { seriesName } from "./fit/answer.ts";
 import { fanCharts } from "./forecast-fan.ts";
 import { formatCsv } from "./toolkit/csv.ts";
 import { renderPage } from "./toolkit/page.ts";
@@ -36,7 +37,7 @@ export function summariseForecast(forecast: Forecast): string {
 export function forecastPage(forecast: Forecast, fit: FitResult): Page {
   const warnings = forecast.warnings.map(({ message }) => message);
   return {
-    title: `Forecast for ${fit.provenance.data.name}`,
+    title: `Forecast for ${seriesName(fit)}`,
     subtitle: describe(forecast),
     sections: [
       {

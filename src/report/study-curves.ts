@@ -1,8 +1,8 @@
 import type { StudyCurve, StudyResult } from "../workflows/study/result.ts";
 import { groupBy, inScenario, methodColours } from "./study-performance.ts";
 import { formatTick, numberAxis } from "./toolkit/axes.ts";
-import type { Curve } from "./toolkit/band.ts";
-import { type CurvePlot, curvePlot, domainOf } from "./toolkit/curve-plot.ts";
+import { bandDomain, bandRunsOff, type Curve } from "./toolkit/band.ts";
+import { type CurvePlot, curvePlot } from "./toolkit/curve-plot.ts";
 import { COLOURS, colourOf } from "./toolkit/palette.ts";
 import type { Figure, LegendEntry, Panel } from "./toolkit/section.ts";
 
@@ -36,13 +36,31 @@ export function curveFigures(result: StudyResult): Figure[] {
       ];
       return { x: numberAxis("Time"), yLabel: quantity, curves };
     });
-    const domain = domainOf({ ...plots[0], curves: plots.flatMap(({ curves = [] }) => curves) });
+    // The axis follows the truth, so that one wild method does not flatten the others.
+    const spread = group.flatMap(({ points }) =>
+      points
+        .filter(({ time }) => time < until)
+        .map(({ time, truth, estimate, lower, upper }) => {
+          return {
+            x: time,
+            estimate: truth,
+            lower: Math.min(lower, estimate),
+            upper: Math.max(upper, estimate),
+          };
+        }),
+    );
+    const domain = bandDomain(spread);
+    const notes = [
+      "The mean estimate over the runs, in a band that holds the middle 90% of them.",
+      ...(isCut ? [`The first ${MOST_SWINGING_POINTS} reports are shown.`] : []),
+      ...(bandRunsOff(spread, domain) ? ["Some estimates go beyond the edge of the plot."] : []),
+    ];
     const where = inScenario(result, scenario);
     return {
       kind: "figure",
       name: `curves-${quantity}${where}`,
       title: `${quantity} over time${where}`,
-      caption: `The mean estimate over the runs, in a band that holds the middle 90% of them.${isCut ? ` The first ${MOST_SWINGING_POINTS} reports are shown.` : ""}`,
+      caption: notes.join(" "),
       legend: [TRUTH],
       plot: plots.map((plot, i) => ({ title: group[i].method, plot: curvePlot({ ...plot, domain }) })),
     };

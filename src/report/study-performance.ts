@@ -84,39 +84,28 @@ function panel(
   };
 }
 
-/** For each scenario and quantity: bias, RMSE and coverage, method by method. */
-export function performanceFigures(result: StudyResult): Figure[] {
+/** Bias, RMSE and coverage, for the `rows` of one scenario and quantity. */
+export function performanceFigure(result: StudyResult, rows: StudyRow[]): Figure {
   const colours = methodColours(result);
-  const scored = result.rows.filter(({ bias }) => bias !== null);
-  return groupBy(scored, ({ scenario, quantity }) => [scenario, quantity]).map((rows) => {
-    const [{ scenario, quantity, scale }] = rows;
-    const runs = result.details.runs.filter(
-      (run) => run.scenario === scenario && run.quantity === quantity && run.run <= MOST_RUNS_SHOWN,
-    );
-    const where = inScenario(result, scenario);
-    const coverage = rows.some((row) => row.coverage !== null)
-      ? [
-          panel(
-            `Coverage of ${formatPercent(result.level)} intervals`,
-            "coverage",
-            result.level,
-            rows,
-            runs,
-            colours,
-          ),
-        ]
-      : [];
-    return {
-      kind: "figure",
-      name: `accuracy-${quantity}${where}`,
-      title: `Errors in ${scale === "log" ? "log " : ""}${quantity}${where}`,
-      caption:
-        "Bars span two Monte Carlo errors each way; the small dots are single runs. The dashed line is the ideal.",
-      plot: [
-        panel("Bias", "bias", 0, rows, runs, colours),
-        panel("RMSE", "rmse", 0, rows, runs, colours),
-        ...coverage,
-      ],
-    };
-  });
+  const [{ scenario, quantity, scale }] = rows;
+  const runs = result.details.runs.filter(
+    (run) => run.scenario === scenario && run.quantity === quantity && run.run <= MOST_RUNS_SHOWN,
+  );
+  const where = inScenario(result, scenario);
+  const panels = [
+    panel("Bias", "bias", 0, rows, runs, colours),
+    panel("RMSE", "rmse", 0, rows, runs, colours),
+  ];
+  if (rows.some((row) => row.coverage !== null)) {
+    const title = `Coverage of ${formatPercent(result.level)} intervals`;
+    panels.push(panel(title, "coverage", result.level, rows, runs, colours));
+  }
+  return {
+    kind: "figure",
+    name: `accuracy-${quantity}${where}`,
+    title: `Errors in ${scale === "log" ? "log " : ""}${quantity}${where}`,
+    caption:
+      "Bars span two Monte Carlo errors each way; the small dots are single runs. The dashed line is the ideal.",
+    plot: panels,
+  };
 }

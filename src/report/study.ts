@@ -1,10 +1,10 @@
 import { formatNumber } from "../common/wording.ts";
 import type { StudyResult, StudyRow } from "../workflows/study/result.ts";
 import { curveFigures, kindsFigures, profileFigures } from "./study-curves.ts";
-import { performanceFigures } from "./study-performance.ts";
+import { groupBy, inScenario, performanceFigure } from "./study-performance.ts";
 import { type CsvCell, formatCsv } from "./toolkit/csv.ts";
 import { renderPage } from "./toolkit/page.ts";
-import type { Block, OutputFile, Page, Table } from "./toolkit/section.ts";
+import type { Block, Cell, OutputFile, Page, Table } from "./toolkit/section.ts";
 import { svgFiles } from "./toolkit/svg.ts";
 import { formatCell } from "./toolkit/table.ts";
 import { formatPercent, printable, wrapText } from "./toolkit/text.ts";
@@ -13,6 +13,8 @@ export const STUDY_FILES = ["result.json", "study.csv", "runs.csv", "report.html
 
 const MOST_LISTED_FAILURES = 50;
 const TEXT_WIDTH = 100;
+const SOURCE_OF_CLAIMS =
+  "The claims are from S. W. Park (2019), Estimating time-varying transmission rates of the SIR model, McMaster University.";
 
 /** "0.021 ± 0.002". */
 function withError(value: number | null, error: number | null, decimals: number): string | null {
@@ -21,11 +23,10 @@ function withError(value: number | null, error: number | null, decimals: number)
   return value === null ? null : `${write(value)}${error === null ? "" : ` ± ${write(error)}`}`;
 }
 
-function resultsTable({ rows, level }: StudyResult): Table {
-  const skip = rows.some(({ scenario }) => scenario !== rows[0].scenario) ? 0 : 1;
-  const cellsOf = (row: StudyRow): Table["rows"][number] => [
-    row.scenario,
-    row.scale === "log" ? `log ${row.quantity}` : row.quantity,
+const FIGURES_HEADER = ["method", "bias", "RMSE", "worst run", "coverage", "failures", "seconds"];
+
+function figuresOf(row: StudyRow): Cell[] {
+  return [
     row.method,
     withError(row.bias, row.biasError, 3),
     withError(row.rmse, row.rmseError, 3),
@@ -34,27 +35,30 @@ function resultsTable({ rows, level }: StudyResult): Table {
     `${row.failures}/${row.runs}`,
     row.seconds.toFixed(2),
   ];
-  const first = (row: StudyRow, key: "scenario" | "quantity"): number =>
-    rows.findIndex((other) => other[key] === row[key]);
-  const sorted = rows.toSorted(
-    (a, b) => first(a, "scenario") - first(b, "scenario") || first(a, "quantity") - first(b, "quantity"),
-  );
-  return {
-    kind: "table",
-    header: [
-      "scenario",
-      "quantity",
-      "method",
-      "bias",
-      "RMSE",
-      "worst run",
-      "coverage",
-      "failures",
-      "seconds",
-    ].slice(skip),
-    rows: sorted.map((row) => cellsOf(row).slice(skip)),
-    caption: `± is the Monte Carlo standard error. Coverage is of ${formatPercent(level)} intervals, and a fit that gave an error counts as a miss. Seconds are for one fit.`,
-  };
+}
+
+const byQuantity = ({ rows }: StudyResult): StudyRow[][] =>
+  groupBy(rows, ({ scenario, quantity }) => [scenario, quantity]);
+
+const keyTo = ({ level }: StudyResult): string =>
+  `± is the Monte Carlo standard error. Coverage is of ${formatPercent(level)} intervals, and a fit that gave an error counts as a miss. Seconds are for one fit.`;
+
+function wholeTable(result: StudyResult): Table {
+  const skip = inScenario(result, result.rows[0].scenario) ? 0 : 1;
+  const rows = byQuantity(result)
+    .flat()
+    .map((row) => [row.scenario, `${row.scale === "log" ? "log " : ""}${row.quantity}`, ...figuresOf(row)]);
+  const header = ["scenario", "quantity", ...FIGURES_HEADER];
+  return { kind: "table", header: header.slice(skip), rows: rows.map((row) => row.slice(skip)) };
+}
+
+function accuracyBlocks(result: StudyResult): Block[] {
+  return byQuantity(result).flatMap((rows): Block[] => [
+    rows.some(({ bias }) => bias !== null)
+      ? performanceFigure(result, rows)
+      : `No method gave an estimate of ${rows[0].quantity}${inScenario(result, rows[0].scenario)}.`,
+    { kind: "table", header: FIGURES_HEADER, rows: rows.map(figuresOf) },
+  ]);
 }
 
 /** Aligned, so that it reads well in a terminal and can be pasted into a document. */
@@ -77,7 +81,6 @@ function markdownTable({ header, rows }: Table): string[] {
 const verdictOf = (holds: boolean): string => (holds ? "Holds" : "Does not hold");
 
 export function summariseStudy(result: StudyResult): string {
-  const table = resultsTable(result);
   const findings = result.findings.flatMap(({ claim, holds, evidence }) => [
     "",
     ...wrapText(`${verdictOf(holds)}: ${claim}`, TEXT_WIDTH),
@@ -86,9 +89,9 @@ export function summariseStudy(result: StudyResult): string {
   return [
     ...wrapText(`Study "${result.study}". ${result.description}`, TEXT_WIDTH),
     "",
-    ...markdownTable(table),
+    ...markdownTable(wholeTable(result)),
     "",
-    ...wrapText(table.caption ?? "", TEXT_WIDTH),
+    ...wrapText(keyTo(result), TEXT_WIDTH),
     ...findings,
   ].join("\n");
 }
@@ -112,13 +115,20 @@ export function studyPage(result: StudyResult): Page {
     sections: [
       { title: "Warnings", blocks: items.length > 0 ? [{ kind: "list", items, warning: true }] : [] },
       {
-        title: "Claims of Park (2019)",
+        title: "Findings",
         blocks:
           claims.length > 0
-            ? [{ kind: "table", header: ["claim", "verdict", "evidence"], rows: claims }]
+            ? [
+                {
+                  kind: "table",
+                  header: ["claim", "verdict", "evidence"],
+                  rows: claims,
+                  caption: SOURCE_OF_CLAIMS,
+                },
+              ]
             : [],
       },
-      { title: "Accuracy", blocks: [resultsTable(result), ...performanceFigures(result)] },
+      { title: "Accuracy", blocks: [keyTo(result), ...accuracyBlocks(result)] },
       { title: "Curves", blocks: [...kindsFigures(result), ...curveFigures(result)] },
       { title: "Profiles", blocks: profileFigures(result) },
       { title: "Failures", blocks: failureBlocks(result) },

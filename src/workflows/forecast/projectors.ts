@@ -22,7 +22,7 @@ export interface Projection {
 }
 
 /**
- * Takes the values of each future, or one set for all; they differ only in the curves' departures. Gives the
+ * Takes the values of each future, or fewer sets that the futures take in turn; they differ only in the curves' departures. Gives the
  * true numbers by report ahead and then by future, or throws a `FitError` where the model fails.
  */
 type Projector = (values: Float64Array[], seed: number) => PathRow[][];

@@ -34,6 +34,8 @@ export const FORECAST_BATCH: Task<FutureBatch, Futures> = {
     const wandering = withWanderingCurves(fitted, known);
     const { model, departures } = wandering;
     const project = projectorOf(fitted, model, departures, batch);
+    // Each course of a curve costs the equations a whole solution, so there ten futures share one.
+    const courses = departures.length > 0 ? Math.ceil(batch.futures / (batch.process === "ode" ? 10 : 1)) : 1;
     const drawerOf = reportDrawers(model);
     const counts = series.rows.slice(known).map(() => model.observations.map((): number[] => []));
     const failures: ErrorDetails[] = [];
@@ -42,7 +44,7 @@ export const FORECAST_BATCH: Task<FutureBatch, Futures> = {
       const random = new Random(deriveSeed(seed, "draws", done));
       const estimates = toValues(fitted, point);
       const level = wandering.extend(estimates);
-      const futures = Array.from({ length: departures.length > 0 ? batch.futures : 1 }, () => {
+      const futures = Array.from({ length: courses }, () => {
         const values = level.slice();
         for (const [i, value] of wandering.drawDepartures(estimates, random).entries())
           values[departures[i]] = value;
