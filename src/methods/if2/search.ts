@@ -4,7 +4,7 @@ import type { RunContext } from "../../common/task.ts";
 import type { Warning } from "../../common/warning.ts";
 import { formatNumber } from "../../common/wording.ts";
 import { deriveSeed } from "../../numerics/random.ts";
-import { mean, variance } from "../../numerics/summaries.ts";
+import { median, variance } from "../../numerics/summaries.ts";
 import type { FitRequest } from "../method.ts";
 import { type Beginning, coldStarts } from "../shared/particle-fit/beginning.ts";
 import { type Evaluation, evaluatePoints } from "../shared/particle-fit/evaluate.ts";
@@ -60,14 +60,11 @@ export async function judge(
   }));
 }
 
-/** Of one judged log likelihood. A few replicates each give a rough figure, so they are pooled. */
+/** The standard error of one judged log likelihood. Each point has few replicates, so the typical point's is taken. */
 export function pooledError({ noise, judging }: Plan, judged: readonly Evaluation[]): number {
   const spreads = judged.map(({ logLiks }) => variance(logLiks)).filter(Number.isFinite);
-  const spread =
-    spreads.length > 0
-      ? Math.min(...[mean(spreads), 2 * Math.min(...spreads) + noise / judging.particles])
-      : noise / judging.particles;
-  return Math.sqrt(Math.min(spread, judging.replicates) / judging.replicates);
+  const piloted = noise < Infinity ? noise / judging.particles : 1;
+  return Math.sqrt(median([...spreads, piloted]) / judging.replicates);
 }
 
 export function toleranceFor(error: number): number {
@@ -172,15 +169,16 @@ export async function searchMaximum(
   const [ends, warm = null] = [judged.slice(0, outputs.length), judged.at(outputs.length)];
   const best = bestOf(ends);
   if (best.failure && best.logLik === -Infinity) throw new FitError(best.failure);
-  const tolerance = toleranceFor(pooledError(plan, ends));
-  // The mean of the runs that agree has less Monte Carlo error than the luckiest, unless they lie on a bent ridge.
+  const error = pooledError(plan, ends);
+  const tolerance = toleranceFor(error);
   const agreeing = ends.filter(({ penalised }) => penalised >= best.penalised - tolerance);
-  const [pooled] =
-    agreeing.length > 1
-      ? await judge(plan, [meanPoint(agreeing.map(({ point }) => point))], "their mean", context)
-      : [best];
-  const isPooled = pooled.penalised >= mean(agreeing.map(({ penalised }) => penalised)) - tolerance / 2;
-  const [estimate, used] = isPooled ? [pooled, agreeing] : [best, [best]];
+  // The mean of the runs that agree has less Monte Carlo error than any one, unless they lie on a bent ridge.
+  // The best is judged afresh, since it may have been the luckiest.
+  const finalists = [meanPoint(agreeing.map(({ point }) => point)), best.point];
+  const [pooled, single] =
+    agreeing.length > 1 ? await judge(plan, finalists, "their mean", context) : [best, best];
+  const isPooled = pooled.penalised >= single.penalised - Math.SQRT2 * error;
+  const [estimate, used] = isPooled ? [pooled, agreeing] : [single, [best]];
   return {
     plan,
     estimate,

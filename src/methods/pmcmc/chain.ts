@@ -1,7 +1,8 @@
 // Pseudo-marginal Metropolis-Hastings (Andrieu, Doucet and Holenstein 2010). A state keeps the noisy likelihood with
 // which it was accepted; so long as that noise is unbiased, the chain has the exact posterior.
 import { deriveSeed, Random } from "../../numerics/random.ts";
-import { fromNormal, MOVES, type Proposal, propose, toNormal } from "./proposal.ts";
+import { fromNormal, toNormal } from "./normal-map.ts";
+import { MOVES, type Proposal, propose } from "./proposal.ts";
 
 export interface Target {
   logPrior(point: readonly number[]): number;

@@ -1,22 +1,19 @@
-// Where the chains start, and their first proposal: the Gaussian filter's approximation to the posterior.
+// Where the chains start: scattered about the Gaussian filter's posterior, or else where iterated filtering ends.
 import { FitError } from "../../common/errors.ts";
 import type { RunContext } from "../../common/task.ts";
-import { gaussianLikelihood } from "../../engines/gaussian/likelihood.ts";
 import type { Model } from "../../model/model.ts";
-import { cholesky, invertCholesky, type Rows, zeros } from "../../numerics/linear.ts";
 import { deriveSeed, Random } from "../../numerics/random.ts";
-import { climb, type Objective, type Slope } from "../../numerics/scoring.ts";
 import type { FitRequest } from "../method.ts";
 import { type Beginning, coldStarts } from "../shared/particle-fit/beginning.ts";
-import { evenInformation } from "../shared/particle-fit/directions.ts";
 import { evaluatePoints } from "../shared/particle-fit/evaluate.ts";
 import { CLIMB_TASK, scheduleOf } from "../shared/particle-fit/iterated-filter.ts";
-import { type Problem, problemAt, scalarsOf } from "../shared/particle-fit/problem.ts";
-import { addMatrices, penalised, penaltyMatrix, toPoint, toValues } from "../shared/posterior.ts";
+import { type Problem, problemAt } from "../shared/particle-fit/problem.ts";
+import { toPoint, toValues } from "../shared/posterior.ts";
 import { inside } from "../shared/transfer.ts";
-import { normalProposal } from "./adaptation.ts";
-import { levelOf, type PriorTerm, priorTerms, withinPriors } from "./priors.ts";
-import { fromNormal, type Proposal } from "./proposal.ts";
+import { blindProposal, gaussianProposal } from "./first-proposal.ts";
+import { fromNormal } from "./normal-map.ts";
+import { type PriorTerm, priorTerms, withinPriors } from "./priors.ts";
+import type { Proposal } from "./proposal.ts";
 
 export interface Launch {
   model: Model;
@@ -29,14 +26,10 @@ export interface Launch {
   starts: number[][];
 }
 
-const DIFFERENCE = 1e-3;
 const SEARCH = { iterations: 60, particles: 768 };
 const TRIAL = { particles: 512, replicates: 2 };
 /** Parameters start this much more spread out than the posterior, so that R-hat means something. */
-const OVERDISPERSION = 1.5;
-/** The standard errors of a first proposal where the Gaussian filter gives none, and the most that it may give. */
-const BLIND_SD = 0.1;
-const WIDEST_SD = 3;
+const OVERDISPERSION = 1.3;
 
 /** The same beginning in a model whose ranges the priors have narrowed. */
 function narrowed(beginning: Beginning): Beginning {
@@ -56,62 +49,6 @@ function narrowed(beginning: Beginning): Beginning {
     warm: beginning.warm && moved(beginning.warm),
     cold: beginning.cold.map(moved),
   };
-}
-
-function priorSlope(priors: readonly PriorTerm[], point: Float64Array): Slope {
-  const slope = { value: 0, gradient: new Float64Array(point.length), information: zeros(point.length) };
-  for (const term of priors) {
-    const { coordinates, logDensity } = term;
-    const [below, at, above] = [-1, 0, 1].map((side) => logDensity(levelOf(term, point) + side * DIFFERENCE));
-    const step = DIFFERENCE * coordinates.length;
-    slope.value += at;
-    for (const i of coordinates) {
-      slope.gradient[i] = (above - below) / (2 * step);
-      for (const j of coordinates)
-        slope.information[i][j] = Math.max(0, (2 * at - above - below) / step ** 2);
-    }
-  }
-  return slope;
-}
-
-/** The mode of the posterior under the Gaussian filter, and its precision there. */
-async function gaussianMode(
-  { model, tilts }: Beginning,
-  priors: readonly PriorTerm[],
-  from: Float64Array,
-  context: RunContext,
-): Promise<{ point: Float64Array; precision: Rows } | null> {
-  const likelihood = penalised(model, gaussianLikelihood(model), tilts);
-  const objective: Objective = {
-    value: (point) => likelihood.value(point) + priorSlope(priors, point).value,
-    slope(point: Float64Array): Slope | null {
-      const [own, prior] = [likelihood.slope(point), priorSlope(priors, point)];
-      if (!own || !prior.gradient.every(Number.isFinite)) return null;
-      const gradient = own.gradient.map((slope, j) => slope + prior.gradient[j]);
-      return {
-        value: own.value + prior.value,
-        gradient,
-        information: addMatrices(own.information, prior.information),
-      };
-    },
-  };
-  const pause = (): Promise<void> => context.step({ stage: "Shaping the proposal", done: 0, total: 1 });
-  const summit = await climb(objective, from, { tolerance: 0.01, maxSteps: 50, pause });
-  return summit && { point: summit.point, precision: summit.slope.information };
-}
-
-function proposalAround(model: Model, point: ArrayLike<number>, precision: Rows | undefined): Proposal {
-  const blind = addMatrices(evenInformation(model, point, BLIND_SD), penaltyMatrix(model, new Map()));
-  for (const matrix of precision ? [precision, blind] : [blind]) {
-    const factor = cholesky(addMatrices(matrix, evenInformation(model, point, 2 * WIDEST_SD)));
-    const proposal = factor && normalProposal(point, invertCholesky(factor), scalarsOf(model));
-    if (proposal) return proposal;
-  }
-  throw new FitError({
-    code: "model-failed",
-    problem: "The starting values are not finite.",
-    remedy: "Give others with --start.",
-  });
 }
 
 /** A short run of iterated filtering for each chain, which finds the posterior far sooner than a chain would. */
@@ -141,7 +78,7 @@ export async function launchChains(
 ): Promise<Launch> {
   const { options, seed } = request;
   const beginning = narrowed(given);
-  const { model, warm, cold } = beginning;
+  const { model, warm, cold, tilts } = beginning;
   const priorStart = Array.from(cold[0]);
   const priors = priorTerms(model, priorStart);
   const tryOut = (points: readonly ArrayLike<number>[]): ReturnType<typeof evaluatePoints> =>
@@ -154,23 +91,20 @@ export async function launchChains(
       "Trying the starts",
     );
 
-  const mode = warm && (await gaussianMode(beginning, priors, warm, context));
-  if (mode && (await tryOut([mode.point]))[0].logLik > -Infinity) {
-    const proposal = proposalAround(model, mode.point, mode.precision);
+  const guided = warm && (await gaussianProposal(model, priors, tilts, warm, context));
+  if (guided && (await tryOut([guided.mode]))[0].logLik > -Infinity) {
+    const { mode, proposal } = guided;
     const random = new Random(deriveSeed(seed, "chain starts"));
     const scattered = (): number[] =>
-      proposal.order.map((_, i) => (i < proposal.warps.length ? OVERDISPERSION : 1) * random.normal());
-    const starts = Array.from(
-      { length: chains },
-      () => fromNormal({ ...proposal, warps: [] }, scattered()).point,
-    );
+      proposal.centre.map((_, i) => (i < proposal.warps.length ? OVERDISPERSION : 1) * random.normal());
+    const starts = Array.from({ length: chains }, () => fromNormal(proposal, scattered()).point);
     return {
       model,
-      problem: problemAt(model, mode.point, options),
+      problem: problemAt(model, mode, options),
       priorStart,
       priors,
       proposal,
-      centre: Array.from(mode.point),
+      centre: Array.from(mode),
       starts,
     };
   }
@@ -182,7 +116,9 @@ export async function launchChains(
   const { logLik, failure } = tried[best];
   if (failure && logLik === -Infinity) throw new FitError(failure);
   const centre = starts[best];
-  const shape = await gaussianMode(beginning, priors, Float64Array.from(centre), context);
-  const proposal = proposalAround(model, warm || !shape ? centre : shape.point, shape?.precision);
+  const shaped = warm
+    ? null
+    : await gaussianProposal(model, priors, tilts, Float64Array.from(centre), context);
+  const proposal = shaped?.proposal ?? blindProposal(model, centre);
   return { model, problem: problemAt(model, centre, options), priorStart, priors, proposal, centre, starts };
 }

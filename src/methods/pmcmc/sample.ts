@@ -8,7 +8,7 @@ import { clamp } from "../../numerics/summaries.ts";
 import type { FitRequest } from "../method.ts";
 import { FEWEST_PARTICLES, filterNoise, roundParticles } from "../shared/particle-fit/evaluate.ts";
 import { workPerParticle } from "../shared/particle-fit/problem.ts";
-import { adapted } from "./adaptation.ts";
+import { adapted, type Draw } from "./adaptation.ts";
 import type { State, Stretch, Travelled } from "./chain.ts";
 import type { Launch } from "./launch.ts";
 import { logPriorOf } from "./priors.ts";
@@ -29,8 +29,8 @@ export interface Sample {
   mixing: Mixing[];
 }
 
-/** Of one filter's log likelihood: about the best for the cost (Pitt, Silva, Giordani and Kohn 2012). */
-const WANTED_VARIANCE = 0.8;
+/** Of one filter's log likelihood: a little under the best for the cost, which is flat (Pitt, Silva, Giordani and Kohn 2012). */
+const WANTED_VARIANCE = 0.6;
 /** In draws: the most for one default filter, and for all the chains, which is some four minutes of one core. */
 const FILTER_WORK = 2.5e7;
 const TOTAL_WORK = 2.4e10;
@@ -72,6 +72,7 @@ interface Tuned {
 class Sampler {
   private readonly work: number;
   private readonly mostParticles: number;
+  private readonly heightOf: (state: State) => number;
 
   constructor(
     private readonly request: FitRequest,
@@ -80,6 +81,8 @@ class Sampler {
   ) {
     this.work = workPerParticle(launch.problem, launch.model);
     this.mostParticles = Math.min(MOST_PARTICLES, FILTER_WORK / this.work);
+    const logPrior = logPriorOf(launch.model, launch.priors);
+    this.heightOf = ({ logLik, point }) => logLik + logPrior(point);
   }
 
   async particlesAt(points: readonly number[][], label: string): Promise<Pick<Tuned, "particles" | "noise">> {
@@ -119,8 +122,7 @@ class Sampler {
 
   /** The stretches, with any that is lost replaced by the best. */
   private rescued(stretches: readonly Travelled[], margin: number): Travelled[] {
-    const logPrior = logPriorOf(this.launch.model, this.launch.priors);
-    const heights = stretches.map(({ last }) => last.logLik + logPrior(last.point));
+    const heights = stretches.map(({ last }) => this.heightOf(last));
     const best = heights.indexOf(Math.max(...heights));
     return stretches.map((stretch, i) =>
       heights[i] > -Infinity && heights[i] >= heights[best] - margin ? stretch : stretches[best],
@@ -129,13 +131,15 @@ class Sampler {
 
   async warmUp(first: Tuned, steps: number): Promise<Tuned> {
     let tuned = first;
-    let earlier: number[][][] = [];
+    let earlier: Draw[][] = [];
     for (const [round, share] of WARM_UP_SHARES.entries()) {
       const stage = `Warming up, round ${round + 1} of ${WARM_UP_SHARES.length}`;
-      const margin = round < RESCUE_ROUNDS ? HOPELESS + first.proposal.order.length / 2 : Infinity;
+      const margin = round < RESCUE_ROUNDS ? HOPELESS + first.proposal.centre.length / 2 : Infinity;
       const stretches = this.rescued(await this.advance(tuned, Math.round(share * steps), 1, stage), margin);
       const latest = stretches.map(({ kept }) =>
-        kept.slice(round === 0 ? kept.length >> 1 : 0).map(({ point }) => point),
+        kept
+          .slice(round === 0 ? kept.length >> 1 : 0)
+          .map((state) => ({ point: state.point, logPosterior: this.heightOf(state) })),
       );
       const draws = latest.map((points, chain) => [...(earlier[chain] ?? []), ...points]);
       earlier = round === 0 ? [] : round < RESCUE_ROUNDS ? latest : draws;
