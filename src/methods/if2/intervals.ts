@@ -24,7 +24,7 @@ export interface Refinement extends Pick<Examination, "intervals" | "witnesses" 
 
 /** With less information than this on the unconstrained scale, a parameter is near a bound, and Wald's interval fails. */
 const VAGUE = 1.5;
-const SHOWN_EVERY = 8;
+const SHOWN_EVERY = 16;
 
 const parameterAt = (model: Model, j: number): Parameter => model.parameters[estimatedIn(model)[j]];
 
