@@ -69,13 +69,14 @@ function startTime(series: Series, t0: string | number | undefined): number | nu
   return Math.min(time, start);
 }
 
-function describeObservations({ file, assumptions }: Draft): void {
+function describeObservations({ file, assumptions, purpose }: Draft): void {
   for (const [column, { incidence, prevalence, family = "negbin" }] of Object.entries(file.observe)) {
     const counted =
       incidence === undefined
         ? `the number in ${prevalence} at the end of each report`
         : `the flow "${incidence}" during each report`;
-    assumptions.push(`The column "${column}" counts ${counted}, with ${family} errors.`);
+    const errors = purpose === "regression" ? "" : `, with ${family} errors`;
+    assumptions.push(`The column "${column}" counts ${counted}${errors}.`);
   }
 }
 

@@ -1,5 +1,4 @@
 // Carries the moments of a renewal model: S, the infections of the last few steps, and the observed totals.
-// Older infections share one cell that fades geometrically, with the mass and the mean of the interval's tail.
 import { InputError } from "../../common/errors.ts";
 import { DAYS_IN } from "../../data/clock.ts";
 import { meanReportLength } from "../../data/series.ts";
@@ -8,11 +7,11 @@ import { compile } from "../../model/expression/compile.ts";
 import { variablesIn, ZERO } from "../../model/expression/tree.ts";
 import { inputsAt, startingValues, valueAt } from "../../model/inputs.ts";
 import type { Model, Renewal } from "../../model/model.ts";
-import { gammaInterval, tableInterval } from "../../model/renewal-interval.ts";
 import { zeros } from "../../numerics/linear.ts";
 import { clamp } from "../../numerics/summaries.ts";
 import { InputGrid } from "./input-grid.ts";
 import { type Dynamics, momentsLength, type Pass } from "./moments.ts";
+import { kernelFinder } from "./renewal-kernel.ts";
 
 const STEPS_PER_GENERATION = 6;
 /** The history spans this many mean intervals before its last cell. */
@@ -48,39 +47,6 @@ function chooseGrid(model: Model, renewal: Renewal): { dt: number; lags: number 
   throw new InputError({ code: "unequal-reports", problem, remedy: "Use --aggregate, or --model sir." });
 }
 
-/** The weight of each cell of the history, and the share of the last cell that stays in it over a step. */
-function condense(interval: Float64Array, lags: number): { weights: Float64Array; stays: number } {
-  const weights = new Float64Array(lags);
-  weights.set(interval.subarray(0, lags - 1));
-  let [mass, moment] = [0, 0];
-  for (let k = lags - 1; k < interval.length; k++) {
-    mass += interval[k];
-    moment += (k - lags + 1) * interval[k];
-  }
-  const stays = mass > 0 ? moment / (mass + moment) : 0;
-  weights[lags - 1] = mass * (1 - stays);
-  return { weights, stays };
-}
-
-/** Remembers the few intervals between which a score's differences alternate. */
-function kernelFinder(
-  { interval }: Renewal,
-  dt: number,
-  lags: number,
-): (mean: number, variance: number) => ReturnType<typeof condense> {
-  let known: { mean: number; variance: number; kernel: ReturnType<typeof condense> }[] = [];
-  return (mean, variance) => {
-    const found = known.find((each) => each.mean === mean && each.variance === variance);
-    if (found) return found.kernel;
-    const whole =
-      interval.kind === "table"
-        ? tableInterval(interval.table, interval.step, dt)
-        : gammaInterval(mean, variance, dt);
-    known = [{ mean, variance, kernel: condense(whole, lags) }, ...known.slice(0, 7)];
-    return known[0].kernel;
-  };
-}
-
 export function renewalDynamics(model: Model, renewal: Renewal): Dynamics {
   const { dt, lags } = chooseGrid(model, renewal);
   const counted = [...new Set(model.observations.map(({ index }) => index))];
@@ -98,8 +64,10 @@ export function renewalDynamics(model: Model, renewal: Renewal): Dynamics {
     meanInterval(renewal),
     variance,
   ]);
-  const findStart = compile([model.initial[0], seeds]);
+  const findStart = compile([model.initial[0], seeds, meanInterval(renewal), variance]);
   const kernelOf = kernelFinder(renewal, dt, lags);
+  const isUsable = (meanLag: number, spread: number): boolean =>
+    meanLag > dt && spread >= 0 && meanLag + 20 * Math.max(Math.sqrt(spread), spread / meanLag) < 1e4 * dt;
   const rates = new Float64Array(8);
   const stretches = model.series.rows.map(({ start, end }, r) =>
     [
@@ -150,24 +118,26 @@ export function renewalDynamics(model: Model, renewal: Renewal): Dynamics {
     const [reproduction, people, imported, births, deaths, precision, meanLag, spread] = rates;
     if (!(Math.min(reproduction, imported, births, deaths, precision, spread) >= 0 && people > 0))
       return false;
-    if (!(meanLag > dt && meanLag + 20 * Math.max(Math.sqrt(spread), spread / meanLag) < 1e4 * dt))
-      return false;
-    const { weights, stays } = kernelOf(meanLag, spread);
+    if (!isUsable(meanLag, spread)) return false;
+    const { immediate, weights, stays } = kernelOf(meanLag, spread);
     let infectious = (imported * length) / meanLag;
     for (let k = 0; k < lags; k++) infectious += weights[k] * mean[cells[1 + k]];
-    const hazard = (reproduction * infectious) / people;
     const S = mean[0];
+    // Those infected in this step infect others in it, for three generations.
+    const echo = (reproduction * immediate * S) / people;
+    const chain = 1 + echo * (1 + echo * (1 + echo));
+    const force = (reproduction * chain) / people;
+    const hazard = force * infectious;
     const survives = Math.exp((-deaths * length) / 2);
     const risk = -Math.expm1(-hazard) * survives;
     const dying = (1 - risk) * -Math.expm1(-deaths * length);
-    slopes[0] = risk;
-    for (let k = 0; k < lags; k++)
-      slopes[cells[1 + k]] = (S * (survives - risk) * reproduction * weights[k]) / people;
+    slopes[0] = risk + ((survives - risk) * hazard * echo * (1 + echo * (2 + 3 * echo))) / chain;
+    for (let k = 0; k < lags; k++) slopes[cells[1 + k]] = S * (survives - risk) * force * weights[k];
     addFlow(
       INFECTION,
       S * risk,
       1 + lags,
-      S * risk * (1 - risk) * (theta ? (precision + S) / (precision + 1) : 1),
+      S * risk * (1 - risk) * chain ** 2 * (theta ? (precision + S) / (precision + 1) : 1),
     );
     addFlow(BIRTH, births * length, 0, births * length);
     slopes[0] = dying;
@@ -190,7 +160,11 @@ export function renewalDynamics(model: Model, renewal: Renewal): Dynamics {
     start(values: Float64Array): Float64Array | null {
       const moments = new Float64Array(momentsLength(size));
       findStart([], values, inputsAt(model, values, model.t0), moments);
-      return moments[0] >= 0 && moments[1] >= 0 ? moments : null;
+      const [S, infected, meanLag, spread] = moments;
+      if (!(S >= 0 && infected >= 0 && isUsable(meanLag, spread))) return null;
+      // The first infectives enter a step old, with all their infections still to come.
+      moments.fill(0, 2)[1] /= 1 - kernelOf(meanLag, spread).immediate;
+      return moments;
     },
     advance(moments: Float64Array, report: number, values: Float64Array, pass: Pass): boolean {
       for (let i = 0, at = size; i < size; i++) {
