@@ -5,7 +5,9 @@ export default defineConfig({
   format: "esm",
   platform: "node",
   fixedExtension: false,
-  // The @stdlib packages are hundreds of small CommonJS files: bundled, they load several times faster.
+  // What a small fit loads is bundled, and so is a development dependency: CommonJS packages start slowly.
   deps: { onlyBundle: false },
+  // Names stay, for the traces of --debug.
+  minify: { compress: false, mangle: false, codegen: { removeWhitespace: true } },
   logLevel: "warn",
 });
