@@ -1,6 +1,9 @@
 // Kernels work on one block of particles at a time, so that its columns stay in the cache.
-// A count of lanes is a multiple of 8. An operand is the address of a float64 column or, with its lowest bit
-// set, of a slot: 8 copies of a number that every lane shares.
+// A count of lanes is a multiple of 8, or 1 for a slot. An operand is the address of a float64 column or, with its
+// lowest bit set, of a slot: 8 copies of a number that every lane shares.
+//
+// Two habits halve the time of the hot loops. They test at their end, since only then does V8 keep their
+// constants in registers. And a long formula is cut into several loops, so that the processor can overlap rounds.
 
 export const BLOCK: usize = 256;
 export const SLOT_TAG: usize = 1;

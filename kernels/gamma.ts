@@ -1,17 +1,18 @@
 // Gamma draws by the method of Marsaglia and Tsang 2000: d (1 + t)³, with t a scaled normal.
 import { at, BLOCK, lane } from "./block";
-import { add, all, div, mul, sub } from "./double";
-import { exp, log } from "./elementary";
-import { drawNormals, normalQuantile } from "./normal";
+import * as wide from "./double";
+import { listDoubts, noteDoubts } from "./doubts";
+import { exps, logs } from "./elementary";
+import { CENTRAL, DEVIATES, fillDeviates, normalQuantile } from "./normal";
+import { add, all, div, mul, narrow, storeWide } from "./single";
 import { fillWords, spareUniform, uniformOf, WORDS } from "./stream";
 
-const NORMALS: usize = memory.data(<i32>BLOCK * 8, 64);
-
-/** The uniforms of the two lanes at a byte offset of a float64 column. */
-@inline function uniforms(offset: usize): v128 {
-  const centred = f64x2.convert_low_i32x4_s(v128.xor(v128.load64_zero(offset >> 1, WORDS), i32x4.splat(1 << 31)));
-  return mul(add(centred, all(2147483648.5)), all(1.0 / 4294967296.0));
-}
+/** d and t as float64, t as float32, and the words behind the normals. */
+const SCALES: usize = memory.data(<i32>BLOCK * 8, 64);
+const FACTORS: usize = memory.data(<i32>BLOCK * 8, 64);
+const STEPS: usize = memory.data(<i32>BLOCK * 4, 64);
+const NORMAL_WORDS: usize = memory.data(<i32>BLOCK * 4, 64);
+const DOUBTFUL: usize = memory.data(<i32>BLOCK * 4, 64);
 
 /** The full test, and new proposals until one passes it. */
 function finishLane(d: f64, z: f64, u: f64): f64 {
@@ -24,33 +25,71 @@ function finishLane(d: f64, z: f64, u: f64): f64 {
   }
 }
 
-/** With unit scale. A shape below 1 is raised by 1, and its draw multiplied by a uniform to the power 1/shape. */
-export function drawGammas(out: usize, shapes: usize, lanes: usize): void {
-  drawNormals(NORMALS, lanes);
+/** Fills SCALES and STEPS. Gives whether any shape is below 1. */
+function propose(shapes: usize, lanes: usize): bool {
   fillWords(lanes);
-  let anySmall = all(0);
-  for (let i: usize = 0; i < lanes << 3; i += 16) {
-    const shape = f64x2.abs(v128.load(at(shapes, i))), isSmall = f64x2.lt(shape, all(1));
-    anySmall = v128.or(anySmall, isSmall);
-    const d = add(sub(shape, all(1.0 / 3)), v128.and(isSmall, all(1)));
-    const t = div(v128.load(i, NORMALS), f64x2.sqrt(mul(d, all(9))));
-    const root = add(all(1), t), square = mul(t, t);
-    v128.store(out + i, mul(mul(d, root), mul(root, root)));
-    // The log of the chance of acceptance is at least -3 d t⁴ / (4 min(1, 1 + t)): a far tighter squeeze than theirs.
-    const room = mul(sub(all(1), uniforms(i)), f64x2.pmin(root, all(1)));
-    let doubtful = i64x2.bitmask(f64x2.gt(room, mul(mul(d, all(0.75)), mul(square, square)))) ^ 3;
-    for (; doubtful != 0; doubtful &= doubtful - 1) {
-      const index = (i >> 3) + <usize>ctz(doubtful), own = abs(lane(shapes, index));
-      const u = uniformOf(load<u32>(index << 2, WORDS));
-      store<f64>(out + (index << 3), finishLane(own + (own < 1 ? 2.0 / 3 : -1.0 / 3), lane(NORMALS, index), u));
-    }
+  fillDeviates(lanes);
+  let anySmall = all(0), i: usize = 0;
+  do {
+    const low = f64x2.abs(v128.load(at(shapes, i << 1))), high = f64x2.abs(v128.load(at(shapes, i << 1), 16));
+    const lowIsSmall = f64x2.lt(low, wide.all(1)), highIsSmall = f64x2.lt(high, wide.all(1));
+    anySmall = v128.or(anySmall, v128.or(lowIsSmall, highIsSmall));
+    const dLow = wide.add(wide.sub(low, wide.all(1.0 / 3)), v128.and(lowIsSmall, wide.all(1)));
+    const dHigh = wide.add(wide.sub(high, wide.all(1.0 / 3)), v128.and(highIsSmall, wide.all(1)));
+    v128.store(i << 1, dLow, SCALES);
+    v128.store(i << 1, dHigh, SCALES + 16);
+    v128.store(i, div(v128.load(i, DEVIATES), f32x4.sqrt(mul(narrow(dLow, dHigh), all(9)))), STEPS);
+    v128.store(i, v128.load(i, WORDS), NORMAL_WORDS);
+  } while ((i += 16) < lanes << 2);
+  return v128.any_true(anySmall);
+}
+
+/** The log of the chance of acceptance is at least -3 d t⁴ / (4 min(1, 1 + t)): a far tighter squeeze than theirs. */
+function squeeze(lanes: usize): void {
+  fillWords(lanes);
+  let i: usize = 0;
+  do {
+    const t = v128.load(i, STEPS), z = v128.load(i, DEVIATES), product = mul(z, t);
+    const rest = f32x4.convert_i32x4_s(i32x4.shr_u(v128.not(v128.load(i, WORDS)), 1));
+    const room = mul(mul(rest, all(12.0 / 2147483648.0)), f32x4.pmin(add(all(1), t), all(1)));
+    const isAccepted = v128.and(f32x4.gt(room, mul(product, product)), f32x4.le(f32x4.abs(z), all(CENTRAL)));
+    noteDoubts(i, v128.not(isAccepted));
+    storeWide(FACTORS + (i << 1), t);
+  } while ((i += 16) < lanes << 2);
+}
+
+/** Multiplies the draws of shapes below 1 by a uniform to the power 1/shape. */
+function shrink(out: usize, shapes: usize, lanes: usize): void {
+  let i: usize = 0;
+  do {
+    const centred = f64x2.convert_low_i32x4_s(v128.xor(v128.load64_zero(i >> 1, WORDS), i32x4.splat(1 << 31)));
+    v128.store(i, wide.mul(wide.add(centred, wide.all(2147483648.5)), wide.all(1.0 / 4294967296.0)), FACTORS);
+  } while ((i += 16) < lanes << 3);
+  logs(SCALES, FACTORS, lanes);
+  i = 0;
+  do {
+    const shape = f64x2.abs(v128.load(at(shapes, i)));
+    v128.store(i, v128.and(wide.div(v128.load(i, SCALES), shape), f64x2.lt(shape, wide.all(1))), SCALES);
+  } while ((i += 16) < lanes << 3);
+  exps(FACTORS, SCALES, lanes);
+  for (i = 0; i < lanes << 3; i += 16) v128.store(out + i, wide.mul(v128.load(out + i), v128.load(i, FACTORS)));
+}
+
+/** With unit scale. A shape below 1 is raised by 1, and its draw then shrunk. */
+export function drawGammas(out: usize, shapes: usize, lanes: usize): void {
+  const anySmall = propose(shapes, lanes);
+  squeeze(lanes);
+  let i: usize = 0;
+  do {
+    const root = wide.add(wide.all(1), v128.load(i, FACTORS));
+    v128.store(out + i, wide.mul(wide.mul(v128.load(i, SCALES), root), wide.mul(root, root)));
+  } while ((i += 16) < lanes << 3);
+  for (let j: usize = 0, doubts = listDoubts(DOUBTFUL, lanes); j < doubts; j++) {
+    const index = <usize>load<u32>(j << 2, DOUBTFUL), rough = load<f32>(index << 2, DEVIATES);
+    const z = abs(rough) <= CENTRAL ? <f64>rough : normalQuantile(uniformOf(load<u32>(index << 2, NORMAL_WORDS)));
+    store<f64>(out + (index << 3), finishLane(lane(SCALES, index), z, uniformOf(load<u32>(index << 2, WORDS))));
   }
   // Taken in any case, to keep the stream in step.
   fillWords(lanes);
-  if (!v128.any_true(anySmall)) return;
-  for (let i: usize = 0; i < lanes << 3; i += 16) {
-    const shape = f64x2.abs(v128.load(at(shapes, i)));
-    const factor = v128.bitselect(exp(div(log(uniforms(i)), shape)), all(1), f64x2.lt(shape, all(1)));
-    v128.store(out + i, mul(v128.load(out + i), factor));
-  }
+  if (anySmall) shrink(out, shapes, lanes);
 }

@@ -1,12 +1,13 @@
 // What a tape can do to a block's columns, apart from drawing.
-import { at, isSlot, lane } from "./block";
-import { add, all, div, mul, sub, term } from "./double";
-import { exitChance, exp, log, log1p, logRising } from "./elementary";
+import { at, lane } from "./block";
+import { add, all, div, mul, sub } from "./double";
 
 /** In order of how many of the operands a, b and c they take. */
 export enum Operation {
   normal, uniform,
-  copy, abs, sqrt, exp, log, log1p, sin, cos, round, poisson, gamma,
+  copy, abs, sqrt, exp, log, log1p, sin, cos, round, gamma,
+  /** With mean a. If that is a slot, b may be the address of a table. */
+  poisson,
   /** 1 - exp(-a) */
   exitChance,
   add, subtract, multiply, divide, power, min, max, less, atMost, equal, unequal,
@@ -16,7 +17,7 @@ export enum Operation {
   weight,
   /** log(Gamma(a + b) / Gamma(a)) */
   logRising,
-  /** Of a trials with chance b. */
+  /** Of a trials with chance b. If that is a slot, c may be the address of a table. */
   binomial,
   /** Halts the tape where a is at least b. */
   checkBelow,
@@ -60,76 +61,18 @@ export enum Operation {
 
 /** Inlined with a constant operation, this leaves a loop that does that alone, eight lanes at a time. */
 @inline export function mapCheap(operation: Operation, out: usize, a: usize, b: usize, c: usize, lanes: usize): void {
-  for (let i: usize = 0; i < lanes << 3; i += 64) {
+  let i: usize = 0;
+  do {
     const x = at(a, i), y = at(b, i), z = at(c, i), to = out + i;
     v128.store(to, applyAt(operation, x, y, z));
     v128.store(to, applyAt(operation, x + 16, y + 16, z + 16), 16);
     v128.store(to, applyAt(operation, x + 32, y + 32, z + 32), 32);
     v128.store(to, applyAt(operation, x + 48, y + 48, z + 48), 48);
-  }
-}
-
-export function exps(out: usize, a: usize, lanes: usize): void {
-  for (let i: usize = 0; i < lanes << 3; i += 16) v128.store(out + i, exp(v128.load(at(a, i))));
-}
-
-export function logs(out: usize, a: usize, lanes: usize): void {
-  for (let i: usize = 0; i < lanes << 3; i += 16) v128.store(out + i, log(v128.load(at(a, i))));
-}
-
-export function log1ps(out: usize, a: usize, lanes: usize): void {
-  for (let i: usize = 0; i < lanes << 3; i += 16) v128.store(out + i, log1p(v128.load(at(a, i))));
-}
-
-export function logRisings(out: usize, a: usize, b: usize, lanes: usize): void {
-  for (let i: usize = 0; i < lanes << 3; i += 16) {
-    v128.store(out + i, logRising(v128.load(at(a, i)), v128.load(at(b, i))));
-  }
-}
-
-/** exp(b log a) where a is positive, which is the common case and several times quicker. */
-export function powers(out: usize, a: usize, b: usize, lanes: usize): void {
-  const isShared = isSlot(a) && isSlot(b);
-  for (let i: usize = 0; i < lanes << 3; i += 16) {
-    const base = v128.load(at(a, i)), exponent = v128.load(at(b, i));
-    // Whole powers must be exact, as they may be compared or subtracted.
-    const isPlain = v128.and(f64x2.ge(base, all(0)), f64x2.ne(exponent, f64x2.floor(exponent)));
-    if (!isShared && i64x2.all_true(isPlain)) v128.store(out + i, exp(mul(exponent, log(base))));
-    else {
-      const first = i >> 3;
-      v128.store(out + i, f64x2(Math.pow(lane(a, first), lane(b, first)), Math.pow(lane(a, first + 1), lane(b, first + 1))));
-    }
-  }
+  } while ((i += 64) < lanes << 3);
 }
 
 export function waves(out: usize, a: usize, isSine: bool, lanes: usize): void {
   for (let i: usize = 0; i < lanes; i++) store<f64>(out + (i << 3), isSine ? Math.sin(lane(a, i)) : Math.cos(lane(a, i)));
-}
-
-/** Hazards in one step are mostly small, and then a short series is right to 2e-13. */
-export function exitChances(out: usize, a: usize, lanes: usize): void {
-  for (let i: usize = 0; i < lanes << 3; i += 32) {
-    const x = v128.load(at(a, i)), y = v128.load(at(a, i), 16), larger = f64x2.pmax(x, y);
-    if (i64x2.all_true(f64x2.lt(larger, all(1.0 / 128)))) {
-      v128.store(out + i, fiveTerms(x));
-      v128.store(out + i, fiveTerms(y), 16);
-    } else if (i64x2.all_true(f64x2.lt(larger, all(1.0 / 8)))) {
-      v128.store(out + i, eightTerms(x));
-      v128.store(out + i, eightTerms(y), 16);
-    } else {
-      v128.store(out + i, exitChance(x));
-      v128.store(out + i, exitChance(y), 16);
-    }
-  }
-}
-
-@inline function fiveTerms(x: v128): v128 {
-  return mul(x, term(1, x, term(-0.5, x, term(1.0 / 6, x, term(-1.0 / 24, x, all(1.0 / 120))))));
-}
-
-@inline function eightTerms(x: v128): v128 {
-  const last = term(1.0 / 120, x, term(-1.0 / 720, x, term(1.0 / 5040, x, all(-1.0 / 40320))));
-  return mul(x, term(1, x, term(-0.5, x, term(1.0 / 6, x, term(-1.0 / 24, x, last)))));
 }
 
 /** False where the tape must halt. */
@@ -158,4 +101,20 @@ export function allBelow(a: usize, b: usize, lanes: usize): bool {
   let reached = all(0);
   for (let i: usize = 0; i < lanes << 3; i += 16) reached = v128.or(reached, f64x2.ge(v128.load(at(a, i)), v128.load(at(b, i))));
   return !v128.any_true(reached);
+}
+
+/** The sum of products of a column and an operand, which lie in pairs of words from `pairs` to `end`. */
+export function sumProducts(out: usize, pairs: usize, end: usize, lanes: usize): void {
+  for (let i: usize = 0; i < lanes << 3; i += 64) {
+    let first = all(0), second = all(0), third = all(0), fourth = all(0);
+    for (let pair = pairs; pair < end; pair += 8) {
+      const x = <usize>load<u32>(pair) + i, y = at(load<u32>(pair, 4), i);
+      first = add(first, mul(v128.load(x), v128.load(y)));
+      second = add(second, mul(v128.load(x, 16), v128.load(y, 16)));
+      third = add(third, mul(v128.load(x, 32), v128.load(y, 32)));
+      fourth = add(fourth, mul(v128.load(x, 48), v128.load(y, 48)));
+    }
+    const to = out + i;
+    v128.store(to, first); v128.store(to, second, 16); v128.store(to, third, 32); v128.store(to, fourth, 48);
+  }
 }

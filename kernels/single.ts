@@ -13,10 +13,21 @@
   return v128.shuffle<f64>(f32x4.demote_f64x2_zero(low), f32x4.demote_f64x2_zero(high), 0, 2);
 }
 
+/** Four lanes of a float64 column. */
+@inline export function loadNarrow(from: usize): v128 {
+  return narrow(v128.load(from), v128.load(from, 16));
+}
+
 /** Stores the four lanes as float64. */
 @inline export function storeWide(to: usize, x: v128): void {
   v128.store(to, f64x2.promote_low_f32x4(x));
   v128.store(to, f64x2.promote_low_f32x4(v128.shuffle<f64>(x, x, 1, 1)), 16);
+}
+
+/** Stores four int32 lanes as float64. */
+@inline export function storeCounts(to: usize, counts: v128): void {
+  v128.store(to, f64x2.convert_low_i32x4_s(counts));
+  v128.store(to, f64x2.convert_low_i32x4_s(v128.shuffle<f64>(counts, counts, 1, 1)), 16);
 }
 
 @inline export function largestLane(x: v128): f32 {

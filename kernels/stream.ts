@@ -40,7 +40,8 @@ export function seedStream(seed: f64, move: u32, block: u32): void {
 export function fillWords(lanes: usize): void {
   let a0 = v128.load(STATE), a1 = v128.load(STATE, 16), a2 = v128.load(STATE, 32), a3 = v128.load(STATE, 48);
   let b0 = v128.load(STATE, 64), b1 = v128.load(STATE, 80), b2 = v128.load(STATE, 96), b3 = v128.load(STATE, 112);
-  for (let i: usize = 0; i < lanes << 2; i += 32) {
+  let i: usize = 0;
+  do {
     v128.store(i, i32x4.add(a0, a3), WORDS);
     v128.store(i, i32x4.add(b0, b3), WORDS + 16);
     const aShifted = i32x4.shl(a1, 9), bShifted = i32x4.shl(b1, 9);
@@ -50,7 +51,7 @@ export function fillWords(lanes: usize): void {
     a0 = v128.xor(a0, a3); b0 = v128.xor(b0, b3);
     a2 = v128.xor(a2, aShifted); b2 = v128.xor(b2, bShifted);
     a3 = rotate(a3); b3 = rotate(b3);
-  }
+  } while ((i += 32) < lanes << 2);
   v128.store(STATE, a0); v128.store(STATE, a1, 16); v128.store(STATE, a2, 32); v128.store(STATE, a3, 48);
   v128.store(STATE, b0, 64); v128.store(STATE, b1, 80); v128.store(STATE, b2, 96); v128.store(STATE, b3, 112);
 }

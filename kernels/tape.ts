@@ -1,16 +1,25 @@
 // Runs a tape: instructions of five words, which are the operation, where its result goes, and three operands.
 import { isSlot, SLOT_TAG } from "./block";
 import { invertCounts, POISSON } from "./counts";
+import { exitChances, exps, log1ps, logRisings, logs, powers } from "./elementary";
 import { drawGammas } from "./gamma";
 import { drawNormals } from "./normal";
-import {
-  allBelow, checkedProducts, exitChances, exps, log1ps, logRisings, logs, mapCheap, Operation, powers, waves,
-} from "./operations";
+import { allBelow, checkedProducts, mapCheap, Operation, waves } from "./operations";
 import { drawUniforms, fillWords } from "./stream";
+import { lookUpBinomials, lookUpPoissons } from "./tables";
 
 export const INSTRUCTION_BYTES: usize = 20;
 /** Marks a column of the whole swarm, in which the block has still to be found. */
 export const SWARM_TAG: usize = 2;
+
+/** These two give the quantiles of the uniforms in WORDS. `table` is 0 where there is none. */
+export function invertBinomials(out: usize, sizes: usize, chances: usize, table: usize, lanes: usize): void {
+  if (!table || !lookUpBinomials(out, sizes, chances, table, lanes)) invertCounts(out, sizes, chances, lanes);
+}
+
+export function invertPoissons(out: usize, means: usize, table: usize, lanes: usize): void {
+  if (!table || !lookUpPoissons(out, means, table, lanes)) invertCounts(out, means, POISSON, lanes);
+}
 
 /** False where the tape must halt. */
 export function perform(operation: Operation, out: usize, a: usize, b: usize, c: usize, lanes: usize): bool {
@@ -44,8 +53,8 @@ export function perform(operation: Operation, out: usize, a: usize, b: usize, c:
     case Operation.exitChance: exitChances(out, a, lanes); break;
     case Operation.checkedProduct: return checkedProducts(out, a, b, c, lanes);
     case Operation.checkBelow: return allBelow(a, b, lanes);
-    case Operation.binomial: fillWords(lanes); invertCounts(out, a, b, lanes); break;
-    case Operation.poisson: fillWords(lanes); invertCounts(out, a, POISSON, lanes); break;
+    case Operation.binomial: fillWords(lanes); invertBinomials(out, a, b, c, lanes); break;
+    case Operation.poisson: fillWords(lanes); invertPoissons(out, a, b, lanes); break;
     case Operation.gamma: drawGammas(out, a, lanes); break;
     case Operation.normal: drawNormals(out, lanes); break;
     case Operation.uniform: drawUniforms(out, lanes); break;

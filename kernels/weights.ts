@@ -1,6 +1,9 @@
 // Weights and resampling, over the whole swarm. Its columns are padded to a multiple of 8 lanes.
+import { BLOCK } from "./block";
 import { add, all, mul, sub } from "./double";
-import { exp } from "./elementary";
+import { exps } from "./elementary";
+
+const RELATIVE: usize = memory.data(<i32>BLOCK * 8, 64);
 
 /** Of the weights that `normalise` last saw. */
 export let effectiveSize: f64 = 0;
@@ -9,31 +12,42 @@ export let effectiveSize: f64 = 0;
   return f64x2.extract_lane(x, 0) + f64x2.extract_lane(x, 1);
 }
 
+/** For a block. Weights below exp(-300) count for nothing, as squaring them would give slow subnormal numbers. */
+function exponentiate(weights: usize, logWeights: usize, highest: f64, bytes: usize): void {
+  let i: usize = 0;
+  do {
+    const relative = sub(v128.load(logWeights + i), all(highest));
+    v128.store(i, add(relative, v128.and(f64x2.lt(relative, all(-300)), all(-Infinity))), RELATIVE);
+  } while ((i += 16) < bytes);
+  exps(weights, RELATIVE, bytes >> 3);
+}
+
 /** Gives the log of the total weight. A log weight that is NaN or +Infinity counts as no weight. */
 export function normalise(weights: usize, logWeights: usize, size: usize): f64 {
   const bytes = ((size + 1) & ~1) << 3;
   if (size & 1) store<f64>(logWeights + (size << 3), -Infinity);
-  let peak = all(-Infinity);
-  for (let i: usize = 0; i < bytes; i += 16) {
+  let peak = all(-Infinity), i: usize = 0;
+  do {
     const raw = v128.load(logWeights + i);
     const sound = v128.bitselect(raw, all(-Infinity), f64x2.lt(raw, all(Infinity)));
     v128.store(logWeights + i, sound);
     peak = f64x2.pmax(peak, sound);
-  }
+  } while ((i += 16) < bytes);
   const highest = max(f64x2.extract_lane(peak, 0), f64x2.extract_lane(peak, 1));
   effectiveSize = 0;
   if (highest == -Infinity) return highest;
   let totals = all(0), squares = all(0);
-  for (let i: usize = 0; i < bytes; i += 16) {
-    // Smaller weights count for nothing, and squaring them would give slow subnormal numbers.
-    const relative = sub(v128.load(logWeights + i), all(highest));
-    const weight = v128.and(exp(relative), f64x2.gt(relative, all(-300)));
-    v128.store(weights + i, weight);
-    totals = add(totals, weight);
-    squares = add(squares, mul(weight, weight));
+  for (let first: usize = 0; first < bytes; first += BLOCK << 3) {
+    const length = min(BLOCK << 3, bytes - first);
+    exponentiate(weights + first, logWeights + first, highest, length);
+    for (i = first; i < first + length; i += 16) {
+      const weight = v128.load(weights + i);
+      totals = add(totals, weight);
+      squares = add(squares, mul(weight, weight));
+    }
   }
-  const total = sumOfLanes(totals);
-  for (let i: usize = 0; i < bytes; i += 16) v128.store(weights + i, mul(v128.load(weights + i), all(1 / total)));
+  const total = sumOfLanes(totals), scale = all(1 / total);
+  for (i = 0; i < bytes; i += 16) v128.store(weights + i, mul(v128.load(weights + i), scale));
   effectiveSize = (total * total) / sumOfLanes(squares);
   return highest + Math.log(total);
 }

@@ -1,7 +1,11 @@
 // The bootstrap particle filter, with systematic resampling at every report.
 import { FitError } from "../../common/errors.ts";
 import type { RunContext } from "../../common/task.ts";
+import { checkStepCount } from "./step-size.ts";
 import type { FilterHooks, FilterResult, Swarm } from "./types.ts";
+
+/** A start long before the data is run up in pieces, so that it can be cancelled. */
+const STEPS_BETWEEN_PAUSES = 1000;
 
 /** Fills in the result, pausing after each report. */
 function* filterReports(
@@ -12,8 +16,13 @@ function* filterReports(
 ): Generator<number> {
   try {
     swarm.start(seed);
+    checkStepCount(swarm.model, swarm.dt);
     for (const [index, report] of swarm.model.series.rows.entries()) {
       hooks.beforeReport?.(index);
+      while (report.start - swarm.time > 2 * STEPS_BETWEEN_PAUSES * swarm.dt) {
+        swarm.advanceTo(swarm.time + STEPS_BETWEEN_PAUSES * swarm.dt);
+        yield index;
+      }
       swarm.advanceOver(report);
       hooks.predicted?.(index);
       const { logLik, effectiveSize } = swarm.weigh(index);

@@ -14,13 +14,16 @@ export type Operation =
 export interface Kernels extends Record<`Operation.${Operation}`, WebAssembly.Global> {
   memory: WebAssembly.Memory;
   BLOCK: WebAssembly.Global;
+  TABLE_BYTES: WebAssembly.Global;
   WORDS: WebAssembly.Global;
   effectiveSize: WebAssembly.Global;
   firstFreeAddress(): number;
   seedStream(seed: number, move: number, block: number): void;
   spareUniform(): number;
-  invertCounts(out: number, sizes: number, chances: number, lanes: number): void;
+  invertBinomials(out: number, sizes: number, chances: number, table: number, lanes: number): void;
+  invertPoissons(out: number, means: number, table: number, lanes: number): void;
   perform(operation: number, out: number, a: number, b: number, c: number, lanes: number): number;
+  sumProducts(out: number, pairs: number, end: number, lanes: number): void;
   runTape(start: number, end: number, first: number, lanes: number): number;
   normalise(weights: number, logWeights: number, size: number): number;
   chooseAncestors(ancestors: number, weights: number, size: number, lanes: number, u: number): void;

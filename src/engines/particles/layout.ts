@@ -1,3 +1,5 @@
+import { runningExpressions } from "../../model/bind.ts";
+import { folder } from "../../model/expression/tree.ts";
 import type { BasisRow, Model } from "../../model/model.ts";
 import type { SwarmSettings } from "./types.ts";
 import { type Block, isSlot, type Operand, Workspace } from "./workspace.ts";
@@ -11,6 +13,20 @@ function keptFlows({ flows, observations }: Model, { totals }: SwarmSettings): n
   const isObserved = (flow: number): boolean =>
     observations.some(({ kind, index }) => kind === "incidence" && index === flow);
   return [...flows.keys()].filter((flow) => totals === "all" || isObserved(flow));
+}
+
+/** A generous bound on the operations of all of a model's tapes. */
+function mostOperations(model: Model): number {
+  let nodes = 0;
+  [...runningExpressions(model), ...model.initial, ...model.quantities.values()].forEach(
+    folder(() => nodes++),
+  );
+  const { flows, observations, parameters, inputs, compartments } = model;
+  return (
+    2 * nodes +
+    40 * (flows.length + observations.length) +
+    4 * (parameters.length + inputs.length + compartments.length)
+  );
 }
 
 /** Where a model's states, totals, parameters and inputs lie in the kernels' memory. */
@@ -36,7 +52,11 @@ export class Layout {
     const own = new Set(settings.perParticle);
     const flows = keptFlows(model, settings);
     const columns = model.compartments.length + flows.length + own.size + furtherColumns;
-    const workspace = new Workspace(settings.particles, columns + BOOKKEEPING_COLUMNS);
+    const workspace = new Workspace(settings.particles, {
+      columns: columns + BOOKKEEPING_COLUMNS,
+      operations: mostOperations(model) + furtherColumns,
+      tables: model.flows.length,
+    });
     this.workspace = workspace;
     this.states = model.compartments.map(() => workspace.newColumn());
     this.totals = new Map(flows.map((flow) => [flow, workspace.newColumn()]));

@@ -18,6 +18,8 @@ const DEFAULT_PARTICLES = 2000;
 const DEFAULT_REPLICATES = 5;
 /** With fewer particles in effect than this, a report's likelihood rests on the luckiest of them. */
 const FEW_PARTICLES = 3;
+/** A report's log likelihood. That of a count of a billion is about -22 even where it fits. */
+const ALL_BUT_IMPOSSIBLE = -50;
 /** Where single filters scatter more than this, the log of their mean likelihood is biased downwards. */
 const WIDE_SCATTER = 2;
 
@@ -38,18 +40,26 @@ export function logMeanExp(logLiks: readonly number[]): { estimate: number; stan
   };
 }
 
-function collapseWarnings(model: Model, effectiveSize: readonly number[], particles: number): Warning[] {
-  const few = Math.min(FEW_PARTICLES, particles / 20);
-  const collapsed = [...effectiveSize.keys()].filter((report) => effectiveSize[report] < few);
-  if (collapsed.length === 0) return [];
-  const worstFirst = collapsed.sort((a, b) => effectiveSize[a] - effectiveSize[b]);
+/** Names the reports that took almost all particles, or that are all but impossible for every one of them. */
+function collapseWarnings(
+  model: Model,
+  { conditionalLogLik, effectiveSize, particles }: Omit<ParticleLogLik, "warnings">,
+): Warning[] {
+  const isCollapsed = (report: number): boolean =>
+    effectiveSize[report] < Math.min(FEW_PARTICLES, particles / 20);
+  const worstFirst = [...effectiveSize.keys()]
+    .filter((report) => isCollapsed(report) || conditionalLogLik[report] < ALL_BUT_IMPOSSIBLE)
+    .sort((a, b) => conditionalLogLik[a] - conditionalLogLik[b]);
+  if (worstFirst.length === 0) return [];
   const reports = listInWords(
     worstFirst.map((report) => describeCounts(model, report)),
     "and",
     3,
   );
-  const message = `The model can hardly explain ${reports}: almost all of the ${particles} particles were lost there, so the particle log likelihood may be too low. Check the data and the model, or give more --particles.`;
-  return [{ code: "filter-collapse", message }];
+  const advice = worstFirst.some(isCollapsed)
+    ? `almost all of the ${particles} particles were lost there, so the particle log likelihood may be too low. Check the data and the model, or give more --particles.`
+    : "no particle came near. Check the data and the model.";
+  return [{ code: "filter-collapse", message: `The model can hardly explain ${reports}: ${advice}` }];
 }
 
 function replicateWarnings(outputs: readonly FilterOutput[]): Warning[] {
@@ -93,18 +103,17 @@ export async function particleLogLik(
   if (fatal?.failure) throw new FitError(fatal.failure);
   const byReport = (key: "conditionalLogLik" | "effectiveSize"): number[] =>
     series.rows.map((_, report) => mean(finished.map((output) => output[key][report])));
-  const effectiveSize = byReport("effectiveSize");
-  return {
+  const found = {
     ...logMeanExp(outputs.map(({ logLik }) => logLik)),
     replicates: outputs.map(({ logLik, failure, seconds }) => ({ logLik: failure ? null : logLik, seconds })),
     conditionalLogLik: byReport("conditionalLogLik"),
-    effectiveSize,
+    effectiveSize: byReport("effectiveSize"),
     particles,
     dt,
-    warnings: [
-      ...(outputs.find(({ warnings }) => warnings.length > 0)?.warnings ?? []),
-      ...collapseWarnings(model, effectiveSize, particles),
-      ...replicateWarnings(outputs),
-    ],
+  };
+  const ownWarnings = outputs.find(({ warnings }) => warnings.length > 0)?.warnings ?? [];
+  return {
+    ...found,
+    warnings: [...ownWarnings, ...collapseWarnings(model, found), ...replicateWarnings(outputs)],
   };
 }

@@ -24,7 +24,9 @@ export class RenewalHistory {
   private readonly pressure: Operand;
   private readonly infections: Operand;
   private readonly zero: Operand;
-  private readonly operations: { multiplyAdd: number; add: number };
+  private readonly add: number;
+  /** For each lag in use, its cell and its weight. */
+  private readonly pairs: Uint32Array;
 
   constructor(
     private readonly layout: Layout,
@@ -40,10 +42,8 @@ export class RenewalHistory {
     this.pressure = workspace.newBlockColumn();
     this.infections = workspace.newBlockColumn();
     this.zero = workspace.newSlot();
-    this.operations = {
-      multiplyAdd: kernels["Operation.multiplyAdd"].value,
-      add: kernels["Operation.add"].value,
-    };
+    this.add = kernels["Operation.add"].value;
+    this.pairs = new Uint32Array(workspace.buffer, workspace.allocate(8 * capacity), 2 * capacity);
   }
 
   /** The cell just before t0, which takes the seeds. */
@@ -105,34 +105,30 @@ export class RenewalHistory {
     this.lags.prepare(block);
   }
 
-  private cellAt(time: number, lag: number, block: Block): number {
-    const { cells } = this;
-    const index = (Math.floor(this.position(time) + NEAR) - lag + cells.length) % cells.length;
-    return this.layout.workspace.locate(cells[index], block.first);
+  /** The place in the ring of the cell that holds a time. */
+  private placeOf(time: number): number {
+    return Math.floor(this.position(time) + NEAR) % this.cells.length;
   }
 
   beforeStep(block: Block, time: number): void {
-    const { perform } = this.layout.workspace.kernels;
-    let sum = this.zero;
-    for (const lag of this.lags.used) {
-      const weight = this.lags.weights[lag - 1];
-      perform(
-        this.operations.multiplyAdd,
-        this.pressure,
-        this.cellAt(time, lag, block),
-        weight,
-        sum,
-        block.lanes,
-      );
-      sum = this.pressure;
+    const { cells, pairs } = this;
+    const { workspace } = this.layout;
+    const { used, weights } = this.lags;
+    const now = this.placeOf(time);
+    for (let i = 0; i < used.length; i++) {
+      const place = now - used[i];
+      pairs[2 * i] = workspace.locate(cells[place < 0 ? place + cells.length : place], block.first);
+      pairs[2 * i + 1] = weights[used[i] - 1];
     }
+    const start = pairs.byteOffset;
+    workspace.kernels.sumProducts(this.pressure, start, start + 8 * used.length, block.lanes);
   }
 
   afterStep(block: Block, time: number): void {
     const position = this.position(time);
-    const cell = this.cellAt(time, 0, block);
+    const cell = this.layout.workspace.locate(this.cells[this.placeOf(time)], block.first);
     const isFirst = Math.abs(position - Math.round(position)) <= NEAR;
     const { perform } = this.layout.workspace.kernels;
-    perform(this.operations.add, cell, this.infections, isFirst ? this.zero : cell, 0, block.lanes);
+    perform(this.add, cell, this.infections, isFirst ? this.zero : cell, 0, block.lanes);
   }
 }

@@ -8,14 +8,14 @@ import { inputsAt, valueAt } from "../../model/inputs.ts";
 import type { Model } from "../../model/model.ts";
 
 const STEPS_IN_A_STAY = 10;
-const MOST_STEPS = 1e7;
+const MOST_STEPS = 2e7;
 
 export function dependsOnState(expr: Expr): boolean {
   return variablesIn([expr], "state").length > 0;
 }
 
 /** The largest sum of a compartment's state-independent exit rates, in the middle of any report. */
-function fastestExit(model: Model, values: ArrayLike<number>): number {
+export function fastestExit(model: Model, values: ArrayLike<number>): number {
   const steady = model.flows.filter(({ rate }) => !dependsOnState(rate));
   const sums = model.compartments.map((_, compartment) =>
     add(...steady.filter(({ from }) => from === compartment).map(({ rate }) => rate)),
@@ -39,13 +39,18 @@ export function defaultStep(model: Model, values: ArrayLike<number>): number {
   return Math.min(...spans.filter((span) => span > 0)) / STEPS_IN_A_STAY;
 }
 
+/** Refuses at once a run that would take days, as one in the wrong unit of time may. */
+export function checkStepCount({ series, t0 }: Model, dt: number): void {
+  stepsOver(series.rows[series.rows.length - 1].end - t0, dt);
+}
+
 /** The fewest equal steps, none longer than dt, that cover a span. */
 export function stepsOver(span: number, dt: number): number {
   const steps = Math.max(1, Math.ceil(span / dt - 1e-6));
   if (steps <= MOST_STEPS) return steps;
   throw new InputError({
     code: "too-many-steps",
-    problem: `An interval of ${formatNumber(span)} would take ${formatNumber(steps)} steps of ${formatNumber(dt)}.`,
+    problem: `A time span of ${formatNumber(span)} would take ${formatNumber(steps)} steps of ${formatNumber(dt)}.`,
     remedy: "Give a longer --dt, and check --t0 and the units of the rates.",
   });
 }

@@ -1,6 +1,7 @@
-// One step of the process, as thesis (13) has it for SIR. Rates are taken at the step's start. The exits from a
+// One step of the process, Euler-multinomial (Bretó and others 2009). Rates are taken at the step's start. The exits from a
 // compartment are binomial, and are split among its flows by conditional binomials; inflows are Poisson.
 import { type Expr, isConstant, substitute, ZERO } from "../../model/expression/tree.ts";
+import { startingValues, valueAt } from "../../model/inputs.ts";
 import type { Flow } from "../../model/model.ts";
 import type { Layout } from "./layout.ts";
 import { type ModelTape, ModelTapeBuilder } from "./model-tape.ts";
@@ -88,7 +89,7 @@ export class StepBuilder extends ModelTapeBuilder {
     return this.product([hazard, variance, this.apply("gamma", this.apply("divide", 1, variance))]);
   }
 
-  /** Scales the rates that do not depend on the state, so that their sum follows thesis (32). */
+  /** Scales the rates that do not depend on the state, so that their sum is `correctedRate` of itself. */
   private corrected(compartment: number, exits: Exit[]): Exit[] {
     const steady = exits.filter(({ flow }) => !dependsOnState(this.flows[flow].rate));
     if (!this.plan.stepCorrection || steady.length === 0) return exits;
@@ -98,11 +99,7 @@ export class StepBuilder extends ModelTapeBuilder {
     const target = this.apply("multiply", this.apply("log1p", this.apply("multiply", bounded, -1)), -1);
     const scaled = (hazard: Value): Value =>
       steady.length === 1 ? target : this.product([hazard, this.apply("share", target, total)]);
-    // These come first: a death rate is mostly the smaller share, which is quicker to draw.
-    return [
-      ...steady.map(({ flow, hazard }) => ({ flow, hazard: scaled(hazard) })),
-      ...exits.filter((exit) => !steady.includes(exit)),
-    ];
+    return exits.map((exit) => (steady.includes(exit) ? { ...exit, hazard: scaled(exit.hazard) } : exit));
   }
 
   private liveFlowsFrom(compartment: number | null): number[] {
@@ -120,7 +117,27 @@ export class StepBuilder extends ModelTapeBuilder {
       flow,
       hazard: this.withNoise(this.flows[flow], hazard),
     }));
-    return this.plan.infections ? [...exits, { flow: 0, hazard: this.plan.infections.hazard(this) }] : exits;
+    const ordered = this.merged(exits.toSorted((a, b) => this.rank(a.flow) - this.rank(b.flow) || 0));
+    const { infections } = this.plan;
+    return infections ? [...ordered, { flow: 0, hazard: infections.hazard(this) }] : ordered;
+  }
+
+  /** Small shares are quicker to draw, so rare exits such as deaths should come first. */
+  private rank(flow: number): number {
+    const { model } = this.layout;
+    const { rate } = this.flows[flow];
+    return dependsOnState(rate) ? Infinity : valueAt(model, rate, startingValues(model), model.t0);
+  }
+
+  /** Exits that lead to the same place, and that nobody counts, need not be told apart. */
+  private merged(exits: readonly Exit[]): Exit[] {
+    const groups = new Map<string, Exit>();
+    for (const { flow, hazard } of exits) {
+      const key = this.layout.totals.has(flow) ? `flow ${flow}` : `to ${this.flows[flow].to}`;
+      const earlier = groups.get(key);
+      groups.set(key, { flow, hazard: earlier ? this.sum([earlier.hazard, hazard]) : hazard });
+    }
+    return [...groups.values()];
   }
 
   /** Gives the number who leave. */

@@ -85,6 +85,8 @@ export class TapeBuilder {
     const neutral = operation === "add" ? 0 : operation === "multiply" ? 1 : null;
     if (neutral !== null && this.isConstant(args[0], neutral)) return args[1];
     if (neutral !== null && this.isConstant(args[1], neutral)) return args[0];
+    if ((operation === "binomial" || operation === "poisson") && !args[args.length - 1].wide)
+      args.push(this.given(this.workspace.newTable(), false));
     if (DRAWS.has(operation)) return this.emit(operation, args);
     return this.remember(`${operation} ${args.map(({ id }) => id)}`, () => this.emit(operation, args));
   }

@@ -18,15 +18,27 @@ export interface Block {
 const LANE_GROUP = 8;
 const PAGE_BYTES = 65_536;
 const MOST_PARTICLE_BYTES = 2e9;
-/** For tapes and their scratch columns. Pages that are never touched take no memory. */
-const TAPE_BYTES = 96e6;
+const MOST_OPERATIONS = 200_000;
+/** For the tapes of `evaluate`, which the model does not foretell. */
+const SPARE_BYTES = 2e6;
+/** Further draws go without a table, and are only slower for it. */
+const MOST_TABLES = 16;
+
+/** The most that a workspace must hold. Reserving far more would set off the garbage collector. */
+export interface Room {
+  /** Of the whole swarm. */
+  columns: number;
+  /** Instructions, each with a slot or a block column for its result. */
+  operations: number;
+  tables: number;
+}
 
 const padded = (count: number): number => Math.ceil(count / LANE_GROUP) * LANE_GROUP;
 
 export const isSlot = (operand: Operand): boolean => operand % 2 === SLOT_TAG;
 
 /** Refuses a swarm that would be too large, before any of it is made. */
-export function checkMemory(particles: number, columns: number): void {
+function checkMemory(particles: number, columns: number): void {
   const bytes = 8 * columns * particles;
   if (bytes <= MOST_PARTICLE_BYTES) return;
   throw new InputError({
@@ -35,6 +47,13 @@ export function checkMemory(particles: number, columns: number): void {
     remedy: `Give --particles ${Math.floor(MOST_PARTICLE_BYTES / (8 * columns))} or fewer.`,
   });
 }
+
+const modelTooLarge = (): InputError =>
+  new InputError({
+    code: "model-too-large",
+    problem: "The model has too many flows, terms or lags for the particle engine.",
+    remedy: "Simplify it. For a renewal model, give a longer --dt or a shorter generation interval.",
+  });
 
 /** The kernels and their memory. It is sized once, so views of it stay valid. */
 export class Workspace {
@@ -46,14 +65,16 @@ export class Workspace {
   private readonly heap: Float64Array;
   private readonly blockSize: number;
   private readonly scratchColumns: Operand[] = [];
+  private tablesLeft: number;
   private nextFree: number;
   private readonly firstColumn: number;
   private nextColumn: number;
 
   constructor(
     readonly size: number,
-    columns: number,
+    { columns, operations, tables }: Room,
   ) {
+    if (operations > MOST_OPERATIONS) throw modelTooLarge();
     checkMemory(size, columns);
     this.kernels = instantiateKernels();
     this.blockSize = this.kernels.BLOCK.value;
@@ -63,7 +84,10 @@ export class Workspace {
       this.blocks.push({ index: this.blocks.length, first, count, lanes: padded(count) });
     }
     this.nextFree = Math.ceil(this.kernels.firstFreeAddress() / 64) * 64;
-    this.firstColumn = this.nextFree + TAPE_BYTES;
+    this.tablesLeft = Math.min(tables, MOST_TABLES);
+    const operationBytes = 8 * (this.blockSize + 3 * LANE_GROUP);
+    const tableBytes = this.tablesLeft * this.kernels.TABLE_BYTES.value;
+    this.firstColumn = this.nextFree + SPARE_BYTES + operations * operationBytes + tableBytes;
     this.nextColumn = this.firstColumn;
     const { memory } = this.kernels;
     const bytes = this.firstColumn + columns * this.columnBytes();
@@ -81,11 +105,7 @@ export class Workspace {
     const address = this.nextFree;
     this.nextFree += Math.ceil(bytes / 64) * 64;
     if (this.nextFree <= this.firstColumn) return address;
-    throw new InputError({
-      code: "model-too-large",
-      problem: "The model has too many flows and terms for the particle engine.",
-      remedy: "Simplify it.",
-    });
+    throw modelTooLarge();
   }
 
   /** A number for each particle. */
@@ -103,6 +123,11 @@ export class Workspace {
   scratch(index: number): Operand {
     this.scratchColumns[index] ??= this.newBlockColumn();
     return this.scratchColumns[index];
+  }
+
+  /** Room for the kernels to tabulate a distribution, or 0. */
+  newTable(): Operand {
+    return this.tablesLeft-- > 0 ? this.allocate(this.kernels.TABLE_BYTES.value) : 0;
   }
 
   /** A number that all particles share. */
