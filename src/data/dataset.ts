@@ -1,5 +1,6 @@
 // A file as a table with a time for each row, and the parts of it that are series.
 import { InputError } from "../common/errors.ts";
+import { MAX_REPORTS, tooManyRows } from "./limits.ts";
 import { counted, type Log, quote } from "./log.ts";
 import type { DataInput, ReadContext, ReadOptions } from "./options.ts";
 import { bodyRows, checkWidths } from "./table/body.ts";
@@ -99,6 +100,8 @@ export function partsOf(
   const { table, timeline, wide } = dataset;
   const rows = selectRows(table, dataset.rows, where);
   checkWidths(table, rows, log);
+  if (by === undefined && !wide && !dataset.options.lineList && rows.length > MAX_REPORTS)
+    throw tooManyRows(table.file);
   const chosen = Object.entries(where ?? {});
   if (chosen.length > 0) {
     const conditions = chosen

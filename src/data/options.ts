@@ -1,8 +1,8 @@
 import type { OptionTable } from "../common/options.ts";
 import { TIME_UNITS, type TimeUnit } from "./clock.ts";
 
-/** A file's bytes, its text, or its rows: objects keyed by column, or arrays with the header first. */
-export type DataInput = Uint8Array | ArrayBuffer | string | readonly object[];
+/** A file's bytes, its text, or its rows: objects keyed by column, arrays with the header first, or bare counts. */
+export type DataInput = Uint8Array | ArrayBuffer | string | readonly object[] | readonly (number | null)[];
 
 /** A file that the caller has loaded. */
 export interface NamedFile {

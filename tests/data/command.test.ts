@@ -47,11 +47,12 @@ test("--by keeps names as text, and names the series that cannot be read", () =>
   const input = lines(
     "town,day,cases",
     ...names.flatMap((name) => [`${name},1,3`, `${name},2,4`]),
-    "lone,1,1",
+    "twice,1,1",
+    "twice,1,2",
   );
   const { series, warnings } = betafitJson(["data", "-", "--by", "town"], { input });
   expect(series.map(({ name }) => name)).toEqual(names);
-  expect(warnings).toMatchObject([{ code: "series-unread", message: expect.stringMatching(/^lone/) }]);
+  expect(warnings).toMatchObject([{ code: "series-unread", message: expect.stringMatching(/^twice/) }]);
   const { stdout } = betafit(["data", "-", "--by", "town"], { input });
   expect(stdout).toMatch(/=1\+1 +2 +1 +2 +1 day +0 +7/);
   expect(stdout).not.toContain("\x1b");

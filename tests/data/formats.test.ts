@@ -139,7 +139,7 @@ test("a workbook's first table is read, and the other sheets are named", async (
 });
 
 describe("columns", () => {
-  test.each(["flu", "deaths", "Décès", "n", "__proto__"])(
+  test.each(["flu", "deaths", "Décès", "n", "data", "age 0-4", "__proto__"])(
     "one column of counts is found as %s",
     async (name) => {
       expect(casesOf(await readSeries(lines(`week,${name},note`, "1,3,a", "2,8,b")))).toEqual([3, 8]);
@@ -162,6 +162,14 @@ describe("columns", () => {
   test("bare counts are numbered by their lines", async () => {
     const series = await readSeries(lines("cases", "3", "", "8", "2"));
     expect([casesOf(series), codesOf(series)[0]]).toEqual([[3, null, 8, 2], "time-assumed"]);
+  });
+
+  test("an array of counts, and JSON keyed by date", async () => {
+    expect(casesOf(await readSeries([3, null, 8]))).toEqual([3, null, 8]);
+    expect((await readSeries('{"2020-01-01": 3, "2020-01-02": 5}')).rows[1]).toMatchObject({
+      date: "2020-01-02",
+      cases: 5,
+    });
   });
 
   test("a file of covariates needs no counts", async () => {

@@ -55,6 +55,19 @@ describe("rows", () => {
     expect(ely.series.source).toEqual({ file: "towns.csv", options: { where: { town: "Ely" } } });
   });
 
+  test("a place with few rows has the step of the others", async () => {
+    const text = lines(
+      "town,day,cases",
+      ...[1, 2, 3, 4, 5].map((day) => `a,${day},1`),
+      "b,1,3",
+      "b,3,2",
+      "b,7,1",
+    );
+    expect(casesOf(await readSeries(text, { where: { town: "b" }, absent: "zero" }))).toEqual([
+      3, 0, 2, 0, 0, 0, 1,
+    ]);
+  });
+
   test("places that never share a time are not joined in silence", async () => {
     expect(codesOf(await readSeries(lines("city,day,cases", "a,1,3", "a,2,1", "b,3,4")))).toEqual([
       "mixed-rows",

@@ -174,6 +174,13 @@ describe("intervals", () => {
     expect(casesOf(series).filter((count) => count === null)).toHaveLength(1);
   });
 
+  test("years 1, 2, 3 of a study are plain time", async () => {
+    expect(spansOf(await read("year\tbiweek", "1\t26|2\t1"))).toEqual([
+      [26, 25, 26],
+      [27, 26, 27],
+    ]);
+  });
+
   test("rounded numbers are equal steps", async () => {
     expect((await read("time", "0.038|0.077|0.115|0.154|0.192")).equalSteps).toBe(true);
   });

@@ -91,14 +91,17 @@ function chooseSeparator(sample: string[]): string {
   // A lone column of dates, unless they are "2020,Jan,4" under "year,month,cases".
   const hasNames = headings.some((line) => /[,;\t]|^\s*(year|yr)\s/i.test(line));
   if (!hasNames && body.filter((line) => spellTime(line.trim())).length > body.length / 2) return "\t";
-  let best = { separator: " ", values: -1 };
+  let best = { separator: " ", score: -1 };
   for (const separator of SEPARATORS.keys()) {
     const split = splitterAt(separator);
     const rows = body.map((line) => split(line) ?? []).filter((cells) => cells.length > 1);
     const values = rows.flat().filter((cell) => isValue(cell.trim())).length;
     // Footnotes may outnumber the rows of a short table, but they hold few values.
     const isCommon = rows.length >= body.length / 2 || values >= body.length / 2;
-    if (isCommon && values > best.values) best = { separator, values };
+    // Commas also occur inside dates, numbers and titles, so a header that fits says less for them.
+    const width = rows[rows.length >> 1]?.length;
+    const weight = headings.some((line) => split(line)?.length === width) ? (separator === "," ? 2 : 4) : 1;
+    if (isCommon && values * weight > best.score) best = { separator, score: values * weight };
   }
   if (best.separator !== ",") return best.separator;
   // Under a header without commas, those of "1 2,5" are decimal.

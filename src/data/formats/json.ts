@@ -1,5 +1,6 @@
 import { InputError } from "../../common/errors.ts";
 import { tooManyRows } from "../limits.ts";
+import { spellTime } from "../time/spelling.ts";
 import type { TextSource } from "./decode.ts";
 import { type Records, recordsOf } from "./records.ts";
 
@@ -13,6 +14,8 @@ const isNested = (value: unknown): value is object =>
 const isRowList = (value: unknown): value is object[] =>
   Array.isArray(value) && value.length > 0 && value.every(isNested);
 
+const isCount = (value: unknown): boolean => value === null || typeof value === "number";
+
 function notRows(file: string | undefined): InputError {
   return new InputError({
     code: "not-a-table",
@@ -22,8 +25,10 @@ function notRows(file: string | undefined): InputError {
   });
 }
 
-/** Rows as objects keyed by column, or as arrays with the header first. */
+/** Rows as objects keyed by column, as arrays with the header first, or as bare counts. */
 export function readRows(rows: readonly unknown[], file: string | undefined): Records {
+  if (rows.length > 0 && rows.every(isCount))
+    return { rows: recordsOf(rows, (count) => [count ?? "NA"]), separator: null, header: ["cases"] };
   if (!rows.every(isNested)) throw notRows(file);
   if (rows.every(Array.isArray)) return { rows: recordsOf(rows, (row) => row), separator: null };
   const keys = new Set<string>();
@@ -43,7 +48,11 @@ function rowsOfColumns(document: object): object[] | null {
     Object.keys(values).length === keys.length &&
     keys.every((key) => Object.hasOwn(values, key) && !isNested(values[key]));
   if (columns.length < 2 || !columns.every(([, values]) => isColumn(values))) return null;
-  return keys.map((key) => Object.fromEntries(columns.map(([name, values]) => [name, values[key]])));
+  const isDated = keys.every(spellTime);
+  return keys.map((key) => ({
+    ...(isDated && { date: key }),
+    ...Object.fromEntries(columns.map(([name, values]) => [name, values[key]])),
+  }));
 }
 
 /** The one table in a document, perhaps inside wrappers such as `{ "records": […] }`. */
@@ -51,14 +60,18 @@ function findRows(document: unknown, depth: number): readonly unknown[] | null {
   if (!isNested(document) || depth > MOST_WRAPPERS) return null;
   if (Array.isArray(document)) {
     return (
-      (document.length === 1 && findRows(document[0], depth + 1)) || (isRowList(document) ? document : null)
+      (document.length === 1 && findRows(document[0], depth + 1)) ||
+      (isRowList(document) || (depth === 0 && document.every(isCount)) ? document : null)
     );
   }
+  const entries = Object.entries(document);
+  if (entries.length > 0 && entries.every(([key, value]) => isCount(value) && spellTime(key)))
+    return entries.map(([date, cases]) => ({ date, cases }));
   const { columns, data, rows, records } = document as Fields;
   if (Array.isArray(columns) && isRowList(data) && data.every(Array.isArray)) return [columns, ...data];
   const named = [data, rows, records].find(isRowList);
   if (named) return named;
-  const inside = Object.entries(document)
+  const inside = entries
     .filter(([key]) => key !== "warnings")
     .map(([, value]) => findRows(value, depth + 1))
     .filter((found) => found !== null);

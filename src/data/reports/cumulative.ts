@@ -82,6 +82,12 @@ function differences(
       if (counts[known[k]] === 0 && !willBeSummed) counts[known[k]] = null;
     }
   });
+  if (fell.length > Math.max(2, totals.length / 4)) {
+    log.warn(
+      "not-cumulative",
+      `${quote(name)} falls too often to be a running total. Check --cases and --cumulative.`,
+    );
+  }
   if (fell.length > 0) {
     log.warn(
       "totals-fall",

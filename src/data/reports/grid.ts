@@ -28,6 +28,36 @@ export function checkLength(table: Table, timeline: Timeline, rows: number[], ab
   );
 }
 
+const stepsOfFiles = new WeakMap<Timeline, number | null>();
+
+/** The step of the times of all the series in a file together. */
+function stepOfFile(timeline: Timeline): number | null {
+  if (!stepsOfFiles.has(timeline)) {
+    const times = Float64Array.from(new Set(timeline.marks.filter(Number.isFinite))).sort();
+    const gaps = gapsOf([...times]);
+    stepsOfFiles.set(timeline, gaps.length > 0 && gaps.every(Number.isInteger) ? usualStep(gaps) : null);
+  }
+  return stepsOfFiles.get(timeline) ?? null;
+}
+
+/** A place with few rows has no step of its own, and takes that of the other places in its file. */
+function withStepOfFile(positions: Positions, timeline: Timeline): Positions {
+  const { scale, marks, step } = positions;
+  const gaps = gapsOf(marks);
+  if (
+    step !== undefined ||
+    scale.kind !== timeline.scale.kind ||
+    (scale.kind === "day" && reportingDays(marks))
+  )
+    return positions;
+  const median = medianOf(gaps);
+  const isSteady =
+    gaps.length >= 3 && gaps.filter((gap) => Math.abs(gap / median - 1) < 0.15).length >= 0.6 * gaps.length;
+  const shared = isSteady ? null : stepOfFile(timeline);
+  const isFiner = shared !== null && gaps.every((gap) => gap > shared && gap % shared === 0);
+  return isFiner ? { ...positions, step: shared } : positions;
+}
+
 function stepsOf({ marks, step }: Positions, options: ReadOptions, log: Log): (number | null)[] {
   const gaps = gapsOf(marks);
   if (gaps.length === 0) return [];
@@ -60,11 +90,8 @@ export function gridOf(
   options: ReadOptions,
   log: Log,
 ): Grid {
-  const positions = positionsOf(
-    timeline,
-    rows.map((row) => timeline.marks[row]),
-    log,
-  );
+  const written = rows.map((row) => timeline.marks[row]);
+  const positions = withStepOfFile(positionsOf(timeline, written, log), timeline);
   const { scale, marks, step } = positions;
   if (rows.length === 1 && step === undefined) {
     throw new InputError({

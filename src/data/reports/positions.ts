@@ -46,7 +46,8 @@ function unround(scale: Scale, marks: number[], rounding: number): Positions {
 
 /** Decimal years stand for steps of whole days, or for equal parts of each year, where they can. */
 function fromDecimalYears(years: number[], rounding: number, log: Log): Positions {
-  const slack = 1.01 * Math.max(rounding, 1e-6);
+  // A little more than one unit of the last place, as files are often rounded twice.
+  const slack = 1.2 * Math.max(rounding, 1e-6);
   const days = years.map(dayOfDecimalYear);
   const wholeDays = days.map((day) => snap(day, 183 * slack));
   const even = countSteps(years);

@@ -6,6 +6,7 @@ import type { NamedFile, ReadOptions } from "../options.ts";
 import { namesBirths, namesMultiple, namesNoCount, namesPopulation, namesRate } from "../table/names.ts";
 import { numericColumns } from "../table/roles.ts";
 import { columnNamed } from "../table/table.ts";
+import { couldBeYear } from "../time/number-column.ts";
 import { instantOf, type Timeline } from "../time/timeline.ts";
 import { type Demographic, fillGaps, interpolator, middlesOf, readPeople } from "./demography.ts";
 import { type Grid, gapsOf, indicesWhere, instantsOf } from "./draft.ts";
@@ -120,6 +121,14 @@ function partFor(dataset: Dataset, where: ReadOptions["where"], log: Log): Part 
   });
 }
 
+/** Beside dated counts, 1950, 1951 are years whatever their column is called. */
+function withYears(part: Part, reports: Grid): Part {
+  const { timeline, rows } = part;
+  const areYears = timeline.scale.kind === "plain" && rows.every((row) => couldBeYear(timeline.marks[row]));
+  if (!areYears || reports.scale.kind === "plain") return part;
+  return { ...part, timeline: { ...timeline, scale: { kind: "part", perYear: 1 }, step: 1 } };
+}
+
 export async function openSideFile(
   file: NamedFile,
   kind: Demographic,
@@ -133,7 +142,7 @@ export async function openSideFile(
     const [place] = Object.values(where ?? {})
       .slice(-1)
       .map(String);
-    const values = spread(partFor(dataset, where, own), kind, place, reports, own);
+    const values = spread(withYears(partFor(dataset, where, own), reports), kind, place, reports, own);
     const source = `${kind === "births" ? "Births" : "Population"} from ${quote(file.name)}`;
     log.note(`${source}: ${own.notes.at(-1)}`);
     for (const { code, message } of own.warnings) log.warn(code, `${source}: ${message}`);

@@ -13,7 +13,8 @@ function isLoneTotal(table: Table, row: number): boolean {
 /** A mistyped time beside a count is no footnote: it must be an error. */
 function isFootnote(cells: readonly string[], timeCells: readonly string[]): boolean {
   if (!timeCells.some((cell) => /\d/.test(cell))) return true;
-  const isProse = (cell: string): boolean => /^[*†‡([]|: |\p{L}{2,} \S+ \p{L}{2,}/u.test(cell.slice(0, 200));
+  const isProse = (cell: string): boolean =>
+    /^[*†‡([]|: | = |\p{L}{2,} \S+ \p{L}{2,}/u.test(cell.slice(0, 200));
   const filled = cells.filter(Boolean);
   return isProse(filled[0]) || (!filled.some(isValue) && /\p{L}{3}/u.test(filled[0]));
 }
@@ -39,7 +40,9 @@ export function bodyRows(
     // A line list's rows without a date are cases, to be counted as left out.
     const isCase = isLineList && (filled.length !== 1 || isNumber(filled[0]) || !filled[0].includes(" "));
     const isTotal = [cells[0], ...timeCells].some(isTotalLabel) || (row > last && cells.some(isTotalLabel));
-    const isNote = filled.length === 0 || (row > last && last >= 0 && isFootnote(cells, timeCells));
+    const isRemark = filled.length === 1 && /^\D+ \D+$/.test(filled[0].slice(0, 200));
+    const isNote =
+      filled.length === 0 || isRemark || (row > last && last >= 0 && isFootnote(cells, timeCells));
     if (!(isHeader || isTotal || (isNote && !isCase))) return true;
     skipped.push(row);
     return false;

@@ -9,7 +9,7 @@ import { findHeader, isComment } from "./header.ts";
 import { unfoldMatrix } from "./matrix.ts";
 import { provenMarks } from "./numbers.ts";
 import { rowTest } from "./select.ts";
-import { requireColumn, type Table } from "./table.ts";
+import { columnNamed, requireColumn, type Table } from "./table.ts";
 
 const HEAD_RECORDS = 300;
 const HEAD_CELLS = 20_000;
@@ -137,5 +137,5 @@ export async function loadTable(
   const marks = provenMarks(numbers.map(readingsOf));
   if (marks.size === 1) [table.decimalMark] = marks;
   if (table.decimalMark === ",") log.note("Numbers have decimal commas.");
-  return options.time === undefined && options.cases === undefined ? unfoldMatrix(table, log) : table;
+  return columnNamed(table.header, String(options.cases ?? "")) < 0 ? unfoldMatrix(table, log) : table;
 }

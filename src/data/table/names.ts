@@ -11,12 +11,12 @@ const TIME_WORDS: readonly [TimeRole, ReadonlySet<string>][] = [
   [
     "week",
     wordSet(
-      "week weeks wk epiweek yearweek isoweek mmwrweek weeknum woche kw meldewoche semaine semana settimana epiwk yearwk kalenderwoche uke vecka",
+      "week weeks wk epiweek yearweek isoweek mmwrweek weeknum woche kw meldewoche semaine semana settimana epiwk yearwk weekofyear absweek kalenderwoche uke vecka",
     ),
   ],
   ["month", wordSet("month months yearmonth monat mois mes mese")],
   ["quarter", wordSet("quarter quarters qtr quartal trimestre")],
-  ["day", wordSet("day days doy tag jour dia dias giorno dag")],
+  ["day", wordSet("day days doy dayofyear tag jour dia dias giorno dag")],
   ["year", wordSet("year years yr epiyear isoyear mmwryear jahr meldejahr annee an ano anno jaar")],
   ["time", wordSet("time times t period step timestep hour hours generation zeit temps tiempo tempo")],
 ];
@@ -84,7 +84,7 @@ export const namesPopulation = (header: string): boolean =>
   POPULATION.has(withoutRemark(header).replace(/(data)?\d{4}$/, "")) && !namesMultiple(header);
 export const namesPlace = (header: string): boolean => PLACES.has(keyOf(header));
 export const namesNoCount = (header: string): boolean =>
-  wordsOf(header).some((word) => NOT_COUNTS.has(word)) && !namesCounts(header);
+  wordsOf(header).some((word) => NOT_COUNTS.has(word)) && !namesCounts(header) && !/^age.*\d/i.test(header);
 export const namesCounts = (header: string): boolean => wordsOf(header).some((word) => COUNT_WORDS.has(word));
 export const namesRunningTotal = (header: string): boolean =>
   /cum|kumul|^total|todate|ytd/.test(keyOf(header));

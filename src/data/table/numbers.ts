@@ -53,6 +53,7 @@ export function decimalMarkOf(
   if (quantity === "other" || namesRate(table.header[column])) return table.decimalMark ?? mark;
   if (quantity === "count" && hasOnlyZeroDecimals) return mark;
   if (quantity === "count" && hasWholeCells && mark === ".") return ",";
+  if (quantity === "count" && !hasWholeCells && mark === ",") return table.decimalMark ?? mark;
   return table.decimalMark ?? (mark === "." ? "," : ".");
 }
 

@@ -5,6 +5,7 @@ import { type Log, quote } from "../log.ts";
 import type { ReadContext, ReadOptions } from "../options.ts";
 import { isNumber, parseNumber } from "./cells.ts";
 import {
+  keyOf,
   namesBirths,
   namesCases,
   namesCounts,
@@ -91,7 +92,9 @@ function guessCases(table: Table, numeric: Map<number, number[]>, free: readonly
   };
   let candidates = named.length > 0 ? named : free.filter((column) => numeric.has(column));
   candidates = candidates.filter(
-    (column) => !namesNoCount(header[column]) && !timeRoleOf(header[column])?.exact,
+    (column) =>
+      !namesNoCount(header[column]) &&
+      (!timeRoleOf(header[column])?.exact || keyOf(header[column]) === "data"),
   );
   candidates = narrow(candidates, (column) => !table.unnamed.has(column));
   if (candidates.length === 1) return candidates[0];

@@ -44,7 +44,13 @@ function holdsDates(table: Table, column: number): boolean {
   if (mostly(sample, splitRange)) return true;
   if (mostly(sample, spellTime)) return !holdsSeasons(table, column);
   const role = roleOf(table, column);
-  const least = role === "date" || namesEnd(header) || namesStart(header) ? 366 : 150_000;
+  // "data" is a date in Italian and Portuguese, but counts in English.
+  const least =
+    keyOf(header) === "data"
+      ? 32_000
+      : role === "date" || namesEnd(header) || namesStart(header)
+        ? 366
+        : 150_000;
   const couldBe =
     role === "date" || role === "week" || role === "month" || /^(start|end|from|to)$/.test(keyOf(header));
   const isExact =
@@ -124,7 +130,11 @@ function guessColumns(table: Table, options: ReadOptions, log: Log): number[] {
   const free = allColumns(table).filter((column) => !named.includes(column));
   const dated = free.filter((column) => holdsDates(table, column));
   const timeLike = free.filter(
-    (column) => roleOf(table, column) && !dated.includes(column) && sampleOf(table, column).length > 0,
+    (column) =>
+      roleOf(table, column) &&
+      !dated.includes(column) &&
+      (keyOf(header[column]) !== "data" || column === 0) &&
+      sampleOf(table, column).length > 0,
   );
   // A date of export, the same in every row, is not the time where another column could be.
   const isConstant = (column: number): boolean =>

@@ -2,7 +2,7 @@ import { TIME_UNITS } from "../clock.ts";
 import { type Log, quote } from "../log.ts";
 import type { ReadOptions } from "../options.ts";
 import { readingsOf, valueUnder, withoutTimeWord } from "../table/cells.ts";
-import { namesEnd, namesStart, timeRoleOf } from "../table/names.ts";
+import { namesEnd, namesStart, type TimeRole, timeRoleOf } from "../table/names.ts";
 import { decimalMarkOf } from "../table/numbers.ts";
 import type { Table } from "../table/table.ts";
 import { dayOfSerial, isoDate, yearOf } from "./calendar.ts";
@@ -14,6 +14,9 @@ const LARGEST_TIME = 1e15;
 
 /** Numbers in this range may be years; others never are. */
 export const couldBeYear = (value: number): boolean => value >= 1500 && value < 2200;
+
+export const partsPerYear = (role: TimeRole | undefined): number | null =>
+  role === "week" ? 52 : role === "biweek" ? 26 : role === "month" ? 12 : null;
 
 /** A time column's numbers; NaN for any other cell. */
 export function timeNumbers(table: Table, column: number): number[] {
@@ -137,7 +140,7 @@ export function readNumberColumn(table: Table, column: number, options: ReadOpti
 export function continueWeeks(table: Table, timeline: Timeline, rows: readonly number[], log: Log): Timeline {
   const { scale, marks } = timeline;
   const role = timeRoleOf(table.header[timeline.columns[0]] ?? "")?.role;
-  const perYear = role === "week" ? 52 : role === "biweek" ? 26 : role === "month" ? 12 : null;
+  const perYear = partsPerYear(role);
   if (scale.kind !== "plain" || perYear === null) return timeline;
   const numbers = rows.map((row) => marks[row]);
   const falls = numbers.flatMap((number, i) => (number <= numbers[i - 1] ? [i] : []));

@@ -35,6 +35,8 @@ const ZONE_NAME = / ?[([][^()[\]]*[)\]]$/;
 const YEAR_AFTER_TIME = /^(\p{L}+ \d\d?)( \d\d:\d\d:\d\d(?: [a-z]{1,5})?)( \d{4})$/u;
 const TIME_OF_DAY =
   /(?:t|,? |:(?=\d\d:\d\d:))(\d{1,2}):(\d\d)(?::(\d\d)(?:[.,]\d+)?)? ?(am|pm)? ?(?:[a-z]{1,4})? ?(?:[+-]\d\d(?::?\d\d)?)?$/;
+/** By far the commonest spelling, which needs no tidying. */
+const ISO_DATE = /^([12]\d{3})-(\d\d)-(\d\d)$/;
 const YEAR_FIRST = /^x?(\d{4})([-/._ ]) ?(\d{1,2})\2 ?(\d{1,2})\.?$/;
 const YEAR_LAST = /^x?(\d{1,2})([-/._]) ?(\d{1,2})\2 ?(\d{4}|\d\d)$/;
 const WEEK_LAST = /^(\d{4})[-_ /,]{0,2}(w|wk|week|ew|epi ?week|kw|se?)[-_ ]?(\d{1,2})(?:-([1-7]))?$/;
@@ -107,6 +109,9 @@ export function splitRange(cell: string): string[] | null {
 /** Null for a plain number, and for text that is no time. A time zone is ignored: the date is as written. */
 export function spellTime(cell: string): Spelling | null {
   if (cell.length < 6 || cell.length > LONGEST_TIME || /^-?\d*\.?\d*$/.test(cell)) return null;
+  const iso = ISO_DATE.exec(cell);
+  if (iso)
+    return { kind: "date", year: Number(iso[1]), month: Number(iso[2]), day: Number(iso[3]), fraction: 0 };
   let text = cell
     .normalize("NFKC")
     .toLowerCase()

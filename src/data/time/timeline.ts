@@ -1,4 +1,5 @@
 import { type ErrorDetails, InputError } from "../../common/errors.ts";
+import { AmbiguityError, type Question } from "../ambiguity.ts";
 import { firstDayOf, type TimeUnit } from "../clock.ts";
 import { type Log, quote } from "../log.ts";
 import type { DateOrder, ReadOptions, WeekCalendar } from "../options.ts";
@@ -16,7 +17,7 @@ export type Scale =
   /** Equal parts of each year, from year 0. */
   | { kind: "part"; perYear: number };
 
-export type Explanation = Pick<ErrorDetails, "problem" | "remedy">;
+export type Explanation = Pick<ErrorDetails, "problem" | "remedy"> & { question?: Question };
 
 /** The time of each row of a table. */
 export interface Timeline {
@@ -71,7 +72,7 @@ const WITHOUT_YEAR = /^"(?:\d\d?[-/. ]+(?:\d\d?|\p{L}{3,9})|\p{L}{3,9}[-. ]+\d\d
 export function badTime(table: Table, timeline: Timeline, row: number): InputError {
   const text = timeText(table, timeline, row);
   const blank = timeline.columns.find((column) => isMissing(table.columns[column][row]));
-  const { problem, remedy } =
+  const { problem, remedy, question }: Explanation =
     blank !== undefined
       ? {
           problem: "The row has no time.",
@@ -81,12 +82,13 @@ export function badTime(table: Table, timeline: Timeline, row: number): InputErr
           problem: `${text} ${WITHOUT_YEAR.test(text) && timeline.scale.kind !== "plain" ? "has no year" : "is not a time that exists, or is not written like the others"}.`,
           remedy: "Correct it, or name another column with --time. Dates are safest as 2020-01-24.",
         });
-  return new InputError({
+  const details = {
     code: "bad-time",
     problem,
     remedy,
     place: placeOf(table, row, blank ?? timeline.columns.at(-1)),
-  });
+  };
+  return question ? new AmbiguityError(details, question) : new InputError(details);
 }
 
 /** The calendar of numbered weeks, which is said aloud wherever it had to be assumed. */
@@ -104,10 +106,12 @@ export function chooseWeeks(options: ReadOptions, isSpeltIso: boolean, log: Log)
 
 export function explainWeek(year: number, week: number, weeks: WeekCalendar): Explanation {
   const other = weeks === "iso" ? "mmwr" : "iso";
-  return {
-    problem: `${year} has no week ${week} in ${describeWeeks(weeks)}.`,
-    remedy: Number.isNaN(dayOfWeekNumber(year, week, other))
-      ? "Nor has it in the other calendar of --weeks: correct the row, or give dates."
-      : `It has one in the other calendar: give --weeks ${other}.`,
-  };
+  const problem = `${year} has no week ${week} in ${describeWeeks(weeks)}.`;
+  if (Number.isNaN(dayOfWeekNumber(year, week, other)))
+    return {
+      problem,
+      remedy: "Nor has it in the other calendar of --weeks: correct the row, or give dates.",
+    };
+  const remedy = `It has one in the other calendar: give --weeks ${other}.`;
+  return { problem, remedy, question: { option: "weeks", choices: [other] } };
 }

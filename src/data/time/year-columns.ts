@@ -1,12 +1,12 @@
 import { InputError } from "../../common/errors.ts";
-import { firstDayOf } from "../clock.ts";
+import { firstDayOf, TIME_UNITS } from "../clock.ts";
 import { type Log, quote } from "../log.ts";
 import type { ReadOptions } from "../options.ts";
 import { type TimeRole, timeRoleOf } from "../table/names.ts";
 import { sampleOf, type Table } from "../table/table.ts";
 import { dayOfDate, dayOfWeekNumber, describeWeeks, isYear } from "./calendar.ts";
 import { centuryRule } from "./date-order.ts";
-import { timeNumbers } from "./number-column.ts";
+import { partsPerYear, timeNumbers } from "./number-column.ts";
 import { monthNamed } from "./spelling.ts";
 import { chooseWeeks, explainWeek, leastOf, type Timeline } from "./timeline.ts";
 
@@ -66,6 +66,28 @@ function partNumbers(table: Table, column: number, role: TimeRole | undefined): 
   );
 }
 
+/** Years 1, 2, 3 have no calendar: their weeks, biweeks or months are counted on as plain time. */
+function yearsOfStudy(
+  table: Table,
+  columns: number[],
+  role: TimeRole | undefined,
+  parts: readonly number[],
+  log: Log,
+): Timeline | null {
+  const perYear = partsPerYear(role);
+  const years = timeNumbers(table, columns[0]);
+  const first = leastOf(years);
+  if (perYear === null || (first !== 0 && first !== 1)) return null;
+  const marks = years.map((year, row) =>
+    Number.isInteger(year) && parts[row] >= 1 && parts[row] <= perYear
+      ? perYear * (year - first) + parts[row]
+      : Number.NaN,
+  );
+  log.note(`Time: ${role}s from the start of year ${first}, at ${perYear} a year.`);
+  const unit = TIME_UNITS.find((name) => name === role) ?? null;
+  return { columns, scale: { kind: "plain", unit }, marks, originYear: null, step: 1 };
+}
+
 /** Year with week, biweek, month, quarter or day of the year; or year, month and day. The year's column is first. */
 export function readYearColumns(table: Table, columns: number[], options: ReadOptions, log: Log): Timeline {
   const names = columns.map((column) => quote(table.header[column]));
@@ -76,6 +98,8 @@ export function readYearColumns(table: Table, columns: number[], options: ReadOp
       ? yearsOfSeasons(table, columns[0], parts, log)
       : readYears(table, columns[0], parts, log);
   if (!years.some(isYear)) {
+    const ofStudy = columns.length === 2 ? yearsOfStudy(table, columns, role, parts, log) : null;
+    if (ofStudy) return ofStudy;
     throw new InputError({
       code: "bad-time",
       problem: "The column holds no calendar years.",
