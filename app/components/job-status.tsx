@@ -35,7 +35,14 @@ export function ProgressBar({ screen, progress, startedAt }: NonNullable<State["
       ) : (
         <progress key="unknown" aria-label={label} />
       )}
-      <button type="button" onClick={cancel}>
+      <button
+        type="button"
+        onClick={() => {
+          cancel();
+          // This button is about to go, and would take the keyboard's place with it.
+          document.querySelector("main")?.focus({ preventScroll: true });
+        }}
+      >
         Cancel
       </button>
     </div>

@@ -3,20 +3,20 @@ import { flagOf } from "../../src/common/options.ts";
 import { printable } from "../../src/report/toolkit/text.ts";
 import { labelOf } from "../fields.ts";
 import { showField } from "../state/navigation.ts";
-import { OPTION_SPECS, type OptionName } from "../state/settings.ts";
+import { FOR_BATCHES, OPTION_SPECS, type OptionName } from "../state/settings.ts";
 import type { Problem } from "../work/request.ts";
 
-/** The app fits one series at a time, so where the command would take --by, rows are chosen. */
-const FIELD_OF_FLAG = new Map<string, OptionName>([
-  ...(Object.keys(OPTION_SPECS) as OptionName[]).map((name) => [flagOf(name), name] as const),
-  ["--by", "where"],
-]);
+const FIELD_OF_FLAG = new Map(
+  (Object.keys(OPTION_SPECS) as OptionName[])
+    .filter((name) => !FOR_BATCHES.includes(name))
+    .map((name) => [flagOf(name), name]),
+);
 /** What stands in quotes is the user's own text. */
 const QUOTED_OR_FLAG = /("[^"]*"|(?<![\w-])--[a-z][a-z0-9-]*)/;
 
 /** A sentence of the library's, in which each flag becomes a link to the field that stands for it. */
 export function Message({ text }: { text: string }): JSX.Element {
-  const parts = printable(text).replace("--where or --by", "--where").split(QUOTED_OR_FLAG);
+  const parts = printable(text).split(QUOTED_OR_FLAG);
   return (
     <>
       {parts.map((part, i) => {

@@ -1,7 +1,7 @@
 import type { JSX } from "preact";
 import { type Choice, labelOf } from "../fields.ts";
 import { changeSettings } from "../state/editing.ts";
-import { pairsOf } from "../state/settings.ts";
+import { BLANK, pairsOf } from "../state/settings.ts";
 import { useAppState } from "../state/store.ts";
 import type { FileTable } from "../work/inspect.ts";
 import { controlOf, Options } from "./field.tsx";
@@ -35,7 +35,8 @@ export function RowFilter({ columns, question }: FileTable): JSX.Element {
             set(name, currentTarget.value),
         };
         const choices =
-          values.length <= MOST_LISTED && values.filter(Boolean).map((value): Choice => [value, value]);
+          values.length <= MOST_LISTED &&
+          values.map((value): Choice => (value === "" ? [BLANK, "(empty)"] : [value, value]));
         return (
           // biome-ignore lint/a11y/noLabelWithoutControl: either branch is its control
           <label class="row" key={name}>

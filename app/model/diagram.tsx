@@ -58,8 +58,10 @@ export function FlowDiagram({ model }: { model: ModelFile }): JSX.Element {
         </svg>
       </div>
       <figcaption>
-        Boxes hold people, and arrows move them. What your data count is drawn thick. An arrow to nowhere
-        takes people who play no further part.
+        Boxes hold people, and arrows move them. What your data count is drawn thick.{" "}
+        {model.renewal
+          ? "Each infection goes on to cause others, after a generation interval."
+          : "An arrow to nowhere takes people who play no further part."}
       </figcaption>
     </figure>
   );

@@ -93,9 +93,13 @@ function placeBoxes(model: ModelFile, links: readonly Link[]): Placed[] {
   const boxes: Placed[] = [];
   for (let column = 0, x = 0; boxes.length < names.length; column++) {
     const members = names.filter((name) => columns.get(name) === column);
-    for (const [row, name] of members.entries()) {
+    for (const name of members) {
+      // A compartment stays level with one that feeds it, where there is room.
+      const feeders = boxes.filter((box) => links.some(({ from, to }) => from === box.name && to === name));
+      let y = feeders.length > 0 ? Math.min(...feeders.map((box) => box.y)) : 0;
+      while (boxes.some((box) => box.column === column && box.y === y)) y += ROW_HEIGHT;
       const observed = Object.values(model.observe).some(({ prevalence }) => prevalence === name);
-      boxes.push({ name, x, y: row * ROW_HEIGHT, width, observed, column });
+      boxes.push({ name, x, y, width, observed, column });
     }
     const leaving = links.filter(({ from }) => from !== undefined && members.includes(from));
     x += width + Math.max(56, ...leaving.map(roomFor));
@@ -114,16 +118,35 @@ function straight(link: Link, [x1, y1]: number[], [x2, y2]: number[]): Drawn {
   return { path: `M${x1},${y1}L${x2},${y2}`, label: { text: textOf(link), ...place } };
 }
 
-function arch(link: Link, from: Placed, to: Placed): Drawn {
-  const side = Math.sign(to.x - from.x) * 12;
-  const [x1, x2] = [from.x + side, to.x - side];
-  const [y1, y2] = [from.y - HALF, to.y - HALF];
-  const top = Math.min(y1, y2) - 14 - 22 * Math.abs(to.column - from.column) - (side < 0 ? 0 : 24);
-  const label = {
+type Arch = [from: Placed, to: Placed];
+
+const spanOf = ([from, to]: Arch): number => Math.abs(to.column - from.column);
+
+/** Each arch has its own place on a box, or it would be unclear which has the arrowhead. Longer ones go outside. */
+function footOf(box: Placed, own: Arch, arches: readonly Arch[]): number {
+  const order = (each: Arch): number => {
+    const other = each[0] === box ? each[1] : each[0];
+    return Math.sign(other.x - box.x) * (arches.length - arches.indexOf(each));
+  };
+  const here = arches.filter((each) => each.includes(box)).sort((a, b) => order(a) - order(b));
+  return box.x + box.width * ((here.indexOf(own) + 0.5) / here.length - 0.5) * 0.9;
+}
+
+/** `arches` go from the shortest to the longest. Each clears the shorter ones beneath it. */
+function arch(link: Link, own: Arch, arches: readonly Arch[]): Drawn {
+  const ends = (each: Arch): number[] => each.map(({ x }) => x).sort((a, b) => a - b);
+  const [left, right] = ends(own);
+  const beneath = arches
+    .slice(0, arches.indexOf(own))
+    .filter((each) => ends(each)[0] < right && ends(each)[1] > left);
+  const [x1, x2] = own.map((box) => footOf(box, own, arches));
+  const [y1, y2] = own.map(({ y }) => y - HALF);
+  const top = Math.min(y1, y2) - 48 - 36 * beneath.length;
+  const label: Arrow["label"] = {
     text: textOf(link),
     x: (x1 + x2) / 2,
     y: (y1 + y2) / 8 + 0.75 * top - 6,
-    anchor: "middle" as const,
+    anchor: "middle",
   };
   return { path: `M${x1},${y1}C${x1},${top} ${x2},${top} ${x2},${y2}`, label };
 }
@@ -150,20 +173,34 @@ function entrance(link: Link, to: Placed): Drawn {
   return straight(link, [to.x, to.y - HALF - STUB], [to.x, to.y - HALF]);
 }
 
-function drawLink(link: Link, boxes: readonly Placed[], links: readonly Link[]): Drawn[] {
-  const [from, to] = [link.from, link.to].map((end) => boxes.find(({ name }) => name === end));
-  if (!from) return to ? [entrance(link, to)] : [];
-  if (!to) return [exit(link, from, links)];
-  const isBlocked = boxes.some(
-    ({ column, y }) =>
-      column > from.column &&
-      column < to.column &&
-      y >= Math.min(from.y, to.y) &&
-      y <= Math.max(from.y, to.y),
+/** True where a straight arrow would run backwards, or through another box. */
+function needsArch(from: Placed, to: Placed, boxes: readonly Placed[]): boolean {
+  const isInTheWay = ({ column, x, y }: Placed): boolean =>
+    column > from.column &&
+    column < to.column &&
+    Math.abs(from.y + ((to.y - from.y) * (x - from.x)) / (to.x - from.x) - y) < BOX_HEIGHT;
+  return to.column <= from.column || boxes.some(isInTheWay);
+}
+
+function drawLinks(links: readonly Link[], boxes: readonly Placed[]): (Drawn | null)[] {
+  const pairs = links.map((link) =>
+    [link.from, link.to].map((end) => boxes.find(({ name }) => name === end)),
   );
-  if (to.column <= from.column || isBlocked) return [arch(link, from, to)];
-  const lean = Math.sign(to.y - from.y) * 12;
-  return [straight(link, [from.x + from.width / 2, from.y + lean], [to.x - to.width / 2, to.y - lean])];
+  const arches = pairs
+    .filter(
+      (pair): pair is Arch =>
+        pair[0] !== undefined && pair[1] !== undefined && needsArch(pair[0], pair[1], boxes),
+    )
+    .sort((a, b) => spanOf(a) - spanOf(b));
+  return links.map((link, i) => {
+    const [from, to] = pairs[i];
+    if (!from) return to ? entrance(link, to) : null;
+    if (!to) return exit(link, from, links);
+    const own = arches.find((each) => each === pairs[i]);
+    if (own) return arch(link, own, arches);
+    const lean = Math.sign(to.y - from.y) * 12;
+    return straight(link, [from.x + from.width / 2, from.y + lean], [to.x - to.width / 2, to.y - lean]);
+  });
 }
 
 function boundsOf(boxes: readonly Box[], arrows: readonly Arrow[]): Layout["bounds"] {
@@ -192,11 +229,8 @@ export function layOut(model: ModelFile): Layout {
   const links = linksOf(model);
   const placed = placeBoxes(model, links);
   const counted = Object.values(model.observe).map(({ incidence }) => incidence);
-  const arrows = links.flatMap((link) =>
-    drawLink(link, placed, links).map((drawn) => ({
-      ...drawn,
-      observed: link.names.some((name) => counted.includes(name)),
-    })),
+  const arrows = drawLinks(links, placed).flatMap((drawn, i) =>
+    drawn ? [{ ...drawn, observed: links[i].names.some((name) => counted.includes(name)) }] : [],
   );
   const boxes = placed.map(({ column: _, ...box }) => ({ ...box, name: shortened(box.name) }));
   return { boxes, arrows, bounds: boundsOf(boxes, arrows) };

@@ -15,7 +15,7 @@ import {
 } from "../fields.ts";
 import { changeSettings } from "../state/editing.ts";
 import { startFit } from "../state/running.ts";
-import { cleared, METHOD_SPECIFIC, OWN_MODEL, textOf } from "../state/settings.ts";
+import { cleared, FOR_BATCHES, METHOD_SPECIFIC, OWN_MODEL, textOf } from "../state/settings.ts";
 import { useAppState } from "../state/store.ts";
 import type { Inspection } from "../work/inspect.ts";
 
@@ -90,9 +90,11 @@ export function ModelControls({ series, plan, methodOptions }: Inspection): JSX.
       </details>
       <details>
         <summary>Settings of the method</summary>
-        {(["level", "seed", ...methodOptions] as const).map((name) => (
-          <OptionField key={name} name={name} />
-        ))}
+        {(["level", "seed", ...methodOptions] as const)
+          .filter((name) => !FOR_BATCHES.includes(name))
+          .map((name) => (
+            <OptionField key={name} name={name} />
+          ))}
       </details>
       <button type="submit" class="primary onward" disabled={running !== null}>
         Fit

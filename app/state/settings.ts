@@ -21,6 +21,12 @@ export const OWN_MODEL = "own";
 
 export const OPTION_SPECS: Readonly<Record<OptionName, OptionSpec>> = { ...READ_OPTIONS, ...FIT_OPTIONS };
 
+/** These have no field, as the app fits one series at a time. */
+export const FOR_BATCHES: readonly OptionName[] = ["by", "coupling", "locations"];
+
+/** In a pair, stands for an empty cell; an empty value means that none is chosen yet. */
+export const BLANK = "\0";
+
 /** The options that only some methods take. */
 export const METHOD_SPECIFIC = Object.keys(FIT_OPTIONS).filter(
   (name) => !(name in MODEL_OPTIONS) && !["method", "level", "seed"].includes(name),
@@ -39,7 +45,7 @@ function optionValue(spec: OptionSpec, setting: Setting | undefined): unknown {
   if (Array.isArray(setting)) {
     const complete = setting.filter(([name, value]) => name.trim() !== "" && value.trim() !== "");
     return complete.length > 0
-      ? Object.fromEntries(complete.map(([n, v]) => [n.trim(), v.trim()]))
+      ? Object.fromEntries(complete.map(([n, v]) => [n.trim(), v.trim().replace(BLANK, "")]))
       : undefined;
   }
   if (typeof setting !== "string") return setting || undefined;

@@ -18,9 +18,10 @@ const TYPES = new Map([
 
 const HEADERS = {
   // A worker takes its policy from this header, not from its page, whose own is stricter. The workers compile
-  // a model's equations to JavaScript, and the particle kernels from WebAssembly.
+  // a model's equations to JavaScript, and the particle kernels from WebAssembly; and the xlsx reader unpacks
+  // a large sheet in a worker made from a blob, which inherits this policy.
   "Content-Security-Policy":
-    "default-src 'none'; script-src 'self' 'unsafe-eval'; worker-src 'self'; style-src 'self'; img-src 'self'; frame-ancestors 'none'",
+    "default-src 'none'; script-src 'self' 'unsafe-eval'; worker-src 'self' blob:; style-src 'self'; img-src 'self'; frame-ancestors 'none'",
   "X-Content-Type-Options": "nosniff",
   "Cache-Control": "no-cache",
 };

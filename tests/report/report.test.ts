@@ -42,6 +42,34 @@ describe("the answer", () => {
     expect(answerOf(result)).toContain("was fixed at 2 per day");
   });
 
+  it.each([
+    [1.1, 1.3, ", so the epidemic was then growing."],
+    [0.7, 0.9, ", so the epidemic was then shrinking."],
+    [0.9, 1.3, "(0.9 to 1.3)."],
+    [1.2, 1.2, "report is 1.2."],
+  ])("gives the epidemic a direction only where Rt from %s to %s shows one", (RtLower, RtUpper, ending) => {
+    const Rt = (RtLower + RtUpper) / 2;
+    const answer = answerOf(
+      edited(({ transmission }) => Object.assign(transmission.at(-1), { Rt, RtLower, RtUpper })),
+    );
+    expect(answer.slice(-ending.length)).toBe(ending);
+  });
+
+  it("gives R0 at the start where beta is not seasonal", () => {
+    const result = edited(({ details, transmission }) => {
+      delete details.seasonalBeta;
+      Object.assign(transmission[0], { R0: 2.6, R0Lower: 1.8, R0Upper: 3.9 });
+    });
+    expect(answerOf(result)).toContain("R0 starts at 2.6 (1.8 to 3.9) and averages");
+    expect(answerOf(syntheticResult())).toContain("R0 averages");
+  });
+
+  it("passes on the doubts that bear on its own numbers", () => {
+    const warned = (code) => answerOf({ ...syntheticResult(), warnings: [{ code, message: "" }] });
+    expect(warned("not-identifiable")).toMatch(/^The data do not determine every parameter/);
+    expect(warned("level-depends-on-drift")).toContain("less certain than its interval says");
+  });
+
   it("opens with a failure to converge", () => {
     expect(answerOf({ ...syntheticResult(), status: "not-converged" })).toMatch(/^The fit did not converge/);
   });
@@ -55,6 +83,22 @@ it("summarises a fit in a screenful", async () => {
     expect(summary).toContain(part);
   }
   expect(summary.split("\n").length).toBeLessThan(35);
+});
+
+it("names the chosen form with its drift, and a runaway estimate as without limit", async () => {
+  const result = edited(({ details, parameters }) => {
+    const candidate = (form, logMarginalLikelihood) => ({ form, logMarginalLikelihood, df: 9 });
+    const candidates = [candidate("seasonal + trend", -10), candidate("seasonal", -30)];
+    details.form = {
+      chosen: "seasonal",
+      candidates: [...candidates, { ...candidate("walk", -90), unfinished: true }],
+    };
+    parameters.k.estimate = 339_351_802;
+  });
+  const summary = await summariseFit(result);
+  expect(summary).toContain("seasonal + trend (chosen over seasonal and walk)");
+  expect(summary).toMatch(/^k +no limit +12 or more/m);
+  expect(await renderReport(result)).toMatch(/seasonal \+ trend \(chosen\).*>seasonal<.*walk \(given up\)/s);
 });
 
 describe("the files of a fit", () => {

@@ -70,7 +70,7 @@ export function syntheticResult({ reports = 60, calendar = true, step = 14 } = {
       upper: 1.48 * means[i],
       residual: cases === null ? null : residuals[i],
     })),
-    warnings: [{ code: "not-identifiable", message: "The data give no upper limit for k." }],
+    warnings: [{ code: "open-interval", message: "The data give no upper limit for k." }],
     assumptions: ["The series has births, so the share susceptible at the start is estimated."],
     details: {
       form: {

@@ -96,11 +96,11 @@ function basicSentence({ transmission, derived, details }: FitResult): string | 
   return `R0 ${start}averages ${formatInterval(derived.R0)}.`;
 }
 
+/** Said only where the whole interval lies on one side of 1. */
 function directionOf({ lower, upper }: Interval): string {
   if (formatBounds({ lower, upper }) === null) return "";
   if (lower !== null && lower > 1) return ", so the epidemic was then growing";
-  if (upper !== null && upper < 1) return ", so the epidemic was then shrinking";
-  return ", which leaves open whether the epidemic was growing or shrinking";
+  return upper !== null && upper < 1 ? ", so the epidemic was then shrinking" : "";
 }
 
 function latestSentence({ transmission }: FitResult): string | null {

@@ -1,4 +1,5 @@
 import type { TimeUnit } from "../../data/clock.ts";
+import type { FitOptions } from "../../methods/options.ts";
 import type { FitResult } from "../../methods/result.ts";
 import { BUILT_IN_NAMES, type ModelOptions } from "../../model/options.ts";
 import { perUnit } from "../toolkit/axes.ts";
@@ -18,7 +19,7 @@ export function meaningsOf({ provenance, timeUnit }: FitResult): ReadonlyMap<str
 }
 
 /** What a name stands for, with its unit. In a user's own model, only that user knows what most names mean. */
-export function meaningsFor(options: ModelOptions, timeUnit: TimeUnit | null): ReadonlyMap<string, string> {
+export function meaningsFor(options: FitOptions, timeUnit: TimeUnit | null): ReadonlyMap<string, string> {
   const per = perUnit(timeUnit);
   const units = `${timeUnit ?? "time unit"}s`;
   const model = builtInNamed(options);
@@ -58,6 +59,10 @@ export function meaningsFor(options: ModelOptions, timeUnit: TimeUnit | null): R
     latentPeriod: `mean latent period, ${units}`,
     alpha: "mixing exponent",
     sbar: "mean share susceptible",
+    ...(options.method === "tsir" && {
+      sd: "spread of log incidence about the regression",
+      phi: "variance of a count over its mean",
+    }),
     ...Object.fromEntries(DAYS.map((day) => [day.toLowerCase(), `relative reporting on ${day}s`])),
   };
   return new Map(Object.entries(model ? { ...everywhere, ...builtIn } : everywhere));

@@ -2,8 +2,7 @@
 import { formatNumber } from "../../common/wording.ts";
 import type { FitResult, Interval } from "../../methods/result.ts";
 import type { Table } from "../toolkit/section.ts";
-import { NO_LIMIT } from "../toolkit/table.ts";
-import { figuresFor, formatBounds, formatLogLik, formatPercent } from "../toolkit/text.ts";
+import { formatBounds, formatEstimate, formatLogLik, formatPercent } from "../toolkit/text.ts";
 import { describeForm } from "./forms.ts";
 import { meaningsOf } from "./meanings.ts";
 
@@ -24,15 +23,6 @@ export function quantitiesOf({ parameters, derived }: FitResult): Quantity[] {
       .map(([name, value]): Quantity => ({ ...value, name, kind: "derived" })),
     ...named.filter(({ kind }) => kind === "fixed"),
   ];
-}
-
-/** So far above its lower bound, an estimate with no upper one is only where the search stopped. */
-const RUN_AWAY = 1000;
-
-function formatEstimate(interval: Interval): string {
-  const { estimate, lower, upper } = interval;
-  const hasRunAway = upper === null && lower !== null && lower >= 1 && estimate > RUN_AWAY * lower;
-  return hasRunAway ? NO_LIMIT : formatNumber(estimate, figuresFor(interval));
 }
 
 const isHeadline = ({ name, kind }: Quantity): boolean =>

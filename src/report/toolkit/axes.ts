@@ -33,11 +33,21 @@ export function formatTick(value: number): string {
   return formatNumber(value, 6);
 }
 
+/** True for a narrow range far from zero, whose ticks are such as 82.95M or 4616.35. */
+export function hasLongTicks([least, greatest]: readonly [number, number]): boolean {
+  return greatest - least < 0.02 * Math.abs(greatest);
+}
+
 export function numberAxis(label: string, options: ScaleOptions = {}): Axis {
   return {
     at: (value) => value,
     describe: (value) => formatNumber(value, 4),
-    scale: (width) => ({ label, ticks: Math.max(3, width / 90), tickFormat: formatTick, ...options }),
+    scale: (width, extent) => ({
+      label,
+      ticks: extent && hasLongTicks(extent) ? Math.max(2, width / 150) : Math.max(3, width / 90),
+      tickFormat: formatTick,
+      ...options,
+    }),
   };
 }
 

@@ -1,6 +1,6 @@
 import type { Markish } from "@observablehq/plot";
 import { formatNumber } from "../../common/wording.ts";
-import { type Axis, formatTick } from "./axes.ts";
+import { type Axis, formatTick, hasLongTicks } from "./axes.ts";
 import { bandDomain, type Curve, type Domain, lineWithBand } from "./band.ts";
 import { COLOURS } from "./palette.ts";
 import type { PlotRecipe, View } from "./section.ts";
@@ -125,8 +125,7 @@ export function curvePlot(whole: CurvePlot): PlotRecipe {
     const radius = Math.max(0.9, Math.min(3, 1.3 * Math.sqrt(width / shown.length)));
     return {
       height,
-      // A narrow range, far from zero, has long labels such as 82.95M.
-      ...(domain[1] - domain[0] < 0.02 * Math.abs(domain[1]) && { marginLeft: 68 }),
+      ...(hasLongTicks(domain) && { marginLeft: 68 }),
       x: x.scale(width, extentOf(plot)),
       y: {
         label: yLabel,

@@ -24,7 +24,9 @@ function drawPlot(recipe: PlotRecipe, canvas: Canvas, defaultHeight: number): El
     x: { labelAnchor: "center", labelArrow: "none", ...options.x },
     y: { labelArrow: "none", ...options.y },
   };
-  const margins = { marginLeft: 50, marginRight: 18, marginTop: 26, marginBottom: 40 };
+  // The ticks of dates take two lines.
+  const marginBottom = options.x?.type === "utc" && options.x.label ? 54 : 40;
+  const margins = { marginLeft: 50, marginRight: 18, marginTop: 26, marginBottom };
   const height = options.height ?? defaultHeight;
   const plot = Plot.plot({ ...margins, ...options, ...axes, width, height, document, figure: false });
   // Plot's style sheet is for a plot that stands alone in a page.

@@ -28,7 +28,8 @@ td.number,td.short{white-space:nowrap}
 pre{padding:.8rem 1rem;background:var(--tint);font:.85rem/1.5 ui-monospace,Menlo,Consolas,monospace;white-space:pre-wrap}
 pre>span{white-space:nowrap}
 @media screen and (max-width:560px){
-h1{font-size:1.35rem}.lead{font-size:1rem}table{font-size:.85rem}th,td{padding-right:.7rem}}
+h1{font-size:1.35rem}.lead{font-size:1rem}table{font-size:.85rem}th,td{padding-right:.7rem}
+td:nth-child(n+3):not(.number,.short){min-width:10rem}}
 @media screen and (prefers-color-scheme:dark){
 :root{color-scheme:dark;--ink:#e4e8ec;--soft:#a4adb7;--paper:#14171b;--rule:#343b43;--tint:#1e242b;
 --accent:#6bb8f0;--caution:#e69f00;--caution-tint:#2c2412}

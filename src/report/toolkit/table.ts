@@ -1,11 +1,8 @@
 import { formatNumber } from "../../common/wording.ts";
 import type { Cell, Table } from "./section.ts";
-import { printable } from "./text.ts";
+import { NO_LIMIT, printable } from "./text.ts";
 
 type Cells = Pick<Table, "header" | "rows">;
-
-/** Stands among numbers for one that is as good as infinite. */
-export const NO_LIMIT = "no limit";
 
 export function formatCell(cell: Cell): string {
   if (cell === null) return "-";

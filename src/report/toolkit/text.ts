@@ -55,8 +55,20 @@ export function formatBounds({ lower, upper }: Bounds): string | null {
   return `${formatNumber(lower, figures)} to ${formatNumber(upper, figures)}`;
 }
 
+/** Stands among numbers for one that is as good as infinite. */
+export const NO_LIMIT = "no limit";
+/** So far above its lower bound, an estimate with no upper one is only where the search stopped. */
+const RUN_AWAY = 1000;
+
+/** With as many figures as its bounds. */
+export function formatEstimate(interval: Bounds & { estimate: number }): string {
+  const { estimate, lower, upper } = interval;
+  const hasRunAway = upper === null && lower !== null && lower >= 1 && estimate > RUN_AWAY * lower;
+  return hasRunAway ? NO_LIMIT : formatNumber(estimate, figuresFor(interval));
+}
+
 /** "1.2 (1.1 to 1.3)". */
 export function formatInterval(interval: Bounds & { estimate: number }): string {
   const bounds = formatBounds(interval);
-  return formatNumber(interval.estimate, figuresFor(interval)) + (bounds ? ` (${bounds})` : "");
+  return formatEstimate(interval) + (bounds ? ` (${bounds})` : "");
 }
