@@ -42,6 +42,12 @@ export function restrictedLogLik(regression: Regression, fit: RegressionFit): nu
   return occam - 0.5 * (count * LOG_TWO_PI + (count - free) * (1 + Math.log(scale)));
 }
 
+/** How far another fit of as many observations, at the same tuning, raises the penalised log likelihood. */
+export function logLikGain(regression: Regression, fit: RegressionFit, other: RegressionFit): number {
+  if (!hasScale(regression.family)) return (fit.objective - other.objective) / 2;
+  return (sampleSizeOf(regression) / 2) * Math.log((fit.objective + 1e-300) / (other.objective + 1e-300));
+}
+
 /**
  * Chooses the tuning values that `held` does not give: afresh, or from those of a `near` fit to nearly the same data.
  * Null where the data do not determine the fit.

@@ -1,4 +1,5 @@
 // Stiff curves through a rising sequence of points, with their slopes.
+import { bisect } from "./bisect.ts";
 import { cholesky, solveCholesky, zeros } from "./linear.ts";
 import { fitRegression } from "./penalised-regression.ts";
 import { clamp, lastAtMost, mean, median } from "./summaries.ts";
@@ -21,6 +22,8 @@ const LOWESS_SPAN = 2 / 3;
 /** The Gaussian process's correlation length as a share of the range of x, and its noise against its signal. */
 const KERNEL_LENGTH = 0.12;
 const KERNEL_NOISE = 0.012;
+/** Its slope stays above this share of the straight line's. */
+const LEAST_SLOPE_SHARE = 0.5;
 
 function straightLine(x: ArrayLike<number>, y: ArrayLike<number>): { intercept: number; slope: number } {
   const [meanX, meanY] = [mean(x), mean(y)];
@@ -119,9 +122,9 @@ function lowess(x: Float64Array, y: Float64Array): Float64Array {
 }
 
 /** The posterior mean of a process about the straight line; about a level, its slope collapses at the ends. */
-function gaussianProcess(values: Float64Array): Float64Array {
+function posteriorMean(values: Float64Array, length: number): Float64Array {
   const { intercept, slope } = straightLine(MIDDLES, values);
-  const correlations = MIDDLES.map((_, lag) => Math.exp(-0.5 * (lag / (KERNEL_LENGTH * CELLS)) ** 2));
+  const correlations = MIDDLES.map((_, lag) => Math.exp(-0.5 * (lag / (length * CELLS)) ** 2));
   const covariance = zeros(CELLS);
   for (let i = 0; i < CELLS; i++) {
     for (let j = 0; j < i; j++) covariance[i][j] = correlations[i - j];
@@ -130,6 +133,17 @@ function gaussianProcess(values: Float64Array): Float64Array {
   const residuals = values.map((value, cell) => value - intercept - slope * MIDDLES[cell]);
   const loadings = solveCholesky(cholesky(covariance) ?? covariance, residuals);
   return values.map((value, cell) => value - KERNEL_NOISE * loadings[cell]);
+}
+
+/** Over few epidemics the process follows each one and may fall, so it is stiffened until it rises throughout. */
+function gaussianProcess(values: Float64Array): Float64Array {
+  const least = LEAST_SLOPE_SHARE * straightLine(MIDDLES, values).slope;
+  const leastRise = (cells: Float64Array): number =>
+    Math.min(...cells.subarray(1).map((value, i) => value - cells[i]));
+  const cells = posteriorMean(values, KERNEL_LENGTH);
+  if (leastRise(cells) >= least) return cells;
+  const riseAt = (logLength: number): number => leastRise(posteriorMean(values, Math.exp(logLength)));
+  return posteriorMean(values, Math.exp(bisect(riseAt, least, Math.log(KERNEL_LENGTH), 0, 9)));
 }
 
 /** At each x, the parabola through the three nearest cells. */

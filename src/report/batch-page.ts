@@ -2,6 +2,7 @@ import { type Batch, hasConverged, isFit, type NamedFit } from "../workflows/bat
 import { couplingSection } from "./batch-coupling.ts";
 import {
   describeOutcomes,
+  describeRange,
   failureLines,
   foundNames,
   groupedWarnings,
@@ -135,6 +136,14 @@ function rankedFigure(fits: readonly NamedFit[], name: string): Figure[] {
   return [{ kind: "figure", name: `across-${name}`, title: `${label} in each series`, caption, plot }];
 }
 
+/** True where R0 is the same multiple of mean beta everywhere, so that its plot would be the same. */
+function repeatsBeta(fits: readonly NamedFit[]): boolean {
+  const ratios = fits
+    .map(numbersOf)
+    .map((numbers) => Number(numbers.get("R0")?.estimate) / Number(numbers.get("meanBeta")?.estimate));
+  return ratios.every((ratio) => Math.abs(ratio / ratios[0] - 1) < 0.01);
+}
+
 const listOf = (items: string[], warning = true): Block[] =>
   items.length > 0 ? [{ kind: "list", items, warning }] : [];
 
@@ -158,6 +167,7 @@ export function batchPage(batch: Batch, by: string): Page {
       { label: `${formatPercent(fits[0].level)} interval`, colour: COLOURS.blue, shape: "band" },
     ];
     const ranked = names
+      .filter((name) => name !== "R0" || !names.includes("meanBeta") || !repeatsBeta(fits))
       .slice(0, RANKED_QUANTITIES)
       .flatMap((name) => rankedFigure(fits.filter(hasConverged), name));
     sections.push(
@@ -169,7 +179,7 @@ export function batchPage(batch: Batch, by: string): Page {
   return {
     title: `Transmission rate by ${by}`,
     subtitle: `${fits.length > 0 ? `Method ${fits[0].method}. ` : ""}summary.csv has every estimate, and the folder places has each fit's own report.`,
-    lead: describeOutcomes(batch),
+    lead: [describeOutcomes(batch), ...describeRange(batch)].join(" "),
     sections,
   };
 }

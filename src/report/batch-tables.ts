@@ -1,7 +1,7 @@
 // The fits of a batch side by side, for the terminal, the overview page and CSV.
 import type { Warning } from "../common/warning.ts";
 import { formatNumber, listInWords } from "../common/wording.ts";
-import { mean } from "../numerics/summaries.ts";
+import { mean, median } from "../numerics/summaries.ts";
 import { type Batch, hasConverged, isFailure, isFit, type NamedFit } from "../workflows/batch.ts";
 import { describeCoupling } from "./batch-coupling.ts";
 import { countOf } from "./fit/answer.ts";
@@ -34,24 +34,52 @@ export function foundNames({ fits }: Batch): string[] {
 
 const statusOf = (entry: Batch["fits"][number]): string => (isFit(entry) ? entry.status : "failed");
 
-/** A row a place. Failed ones are there too, so that none goes missing unnoticed. */
+/** A row a place. Failed ones are there too, so that none goes missing unnoticed. What all share is said once. */
 export function overviewTable(batch: Batch, by: string, names: readonly string[]): Table {
+  const fits = batch.fits.filter(isFit);
+  const forms = new Set(fits.map(({ details }) => details.form?.chosen));
   const rows = batch.fits.map((entry) => {
-    if (!isFit(entry)) return [entry.name, "failed", null, ...names.map(() => null)];
-    const numbers = numbersOf(entry);
+    const fit = isFit(entry) ? entry : null;
+    const numbers = fit && numbersOf(fit);
     const cells = names.map((name) => {
-      const quantity = numbers.get(name);
+      const quantity = numbers?.get(name);
       if (!quantity) return null;
       return quantity.kind === "fixed"
         ? `${formatNumber(quantity.estimate)} (fixed)`
         : formatInterval(quantity);
     });
-    return [entry.name, statusOf(entry), entry.details.form?.chosen ?? null, ...cells];
+    const label = hasConverged(entry)
+      ? entry.name
+      : `${(entry as NamedFit).name} (${fit ? "not converged" : "failed"})`;
+    return [label, ...(forms.size > 1 ? [fit?.details.form?.chosen ?? null] : []), ...cells];
   });
-  const first = batch.fits.find(isFit);
-  const unit = first && names.includes("meanBeta") ? ` meanBeta is ${perUnit(first.timeUnit)}.` : "";
-  const caption = first && `Estimates, with ${formatPercent(first.level)} intervals in brackets.${unit}`;
-  return { kind: "table", header: [by, "Status", "Form", ...names], rows, caption };
+  const [[first], [form]] = [fits, forms];
+  const sentences = first && [
+    `Estimates, with ${formatPercent(first.level)} intervals in brackets.`,
+    names.includes("meanBeta") && `meanBeta is ${perUnit(first.timeUnit)}.`,
+    forms.size === 1 && form && `The form of beta is ${form}.`,
+  ];
+  const header = [by, ...(forms.size > 1 ? ["Form"] : []), ...names];
+  return { kind: "table", header, rows, caption: sentences?.filter(Boolean).join(" ") };
+}
+
+/** The range of mean beta over the converged fits; nothing where there are not two. */
+export function describeRange({ fits }: Batch): string[] {
+  const converged = fits.filter(hasConverged);
+  const ranked = converged
+    .flatMap((fit) => {
+      const beta = numbersOf(fit).get("meanBeta");
+      return beta && beta.kind !== "fixed" ? [{ name: fit.name, beta: beta.estimate }] : [];
+    })
+    .sort((a, b) => a.beta - b.beta);
+  if (ranked.length < 2) return [];
+  const [low, high] = [ranked[0], ranked[ranked.length - 1]].map(
+    ({ name, beta }) => `${formatNumber(beta)} (${name})`,
+  );
+  const middle = formatNumber(median(ranked.map(({ beta }) => beta)));
+  return [
+    `The mean transmission rate has a median of ${middle} ${perUnit(converged[0].timeUnit)}, and runs from ${low} to ${high}.`,
+  ];
 }
 
 export function describeOutcomes({ fits }: Batch): string {
@@ -71,7 +99,8 @@ export function failureLines({ fits }: Batch): string[] {
 /** The fits' own warnings, once for each kind: forty places would otherwise repeat one forty times. */
 export function groupedWarnings({ fits }: Batch): Warning[] {
   const kinds = new Map<string, Map<string, string>>();
-  for (const { name, warnings } of fits.filter(isFit)) {
+  const fitted = fits.filter(isFit);
+  for (const { name, warnings } of fitted) {
     for (const { code, message } of warnings) {
       const messages = kinds.get(code) ?? new Map<string, string>();
       kinds.set(code, messages.set(name, messages.get(name) ?? message));
@@ -79,9 +108,17 @@ export function groupedWarnings({ fits }: Batch): Warning[] {
   }
   return [...kinds].map(([code, messages]) => {
     const [[first, message]] = messages;
-    const who = messages.size === fits.length ? "Every series" : listInWords([...messages.keys()], "and", 6);
+    const who =
+      messages.size === fitted.length && fitted.length > 1
+        ? "Every fit"
+        : listInWords([...messages.keys()], "and", 6);
     const alike = new Set(messages.values()).size === 1;
-    return { code, message: `${who}${alike ? "" : ` (${code}). For ${first}`}: ${message}` };
+    return {
+      code,
+      message: alike
+        ? `${who}: ${message}`
+        : `${who} ${who === "Every fit" ? "has" : "have"} a warning like this one of ${first}: ${message}`,
+    };
   });
 }
 
@@ -89,7 +126,7 @@ export function groupedWarnings({ fits }: Batch): Warning[] {
 export function summariseBatch(batch: Batch, by: string): string {
   const table = overviewTable(batch, by, foundNames(batch).slice(0, FIRST_QUANTITIES.length));
   const paragraphs = [
-    [describeOutcomes(batch)],
+    wrapText([describeOutcomes(batch), ...describeRange(batch)].join(" "), WIDTH),
     [...textTable(table), ...wrapText(table.caption ?? "", WIDTH)],
     ...(batch.coupling ? [wrapText(describeCoupling(batch.coupling), WIDTH)] : []),
     ...failureLines(batch).map((line) => wrapText(line, WIDTH)),

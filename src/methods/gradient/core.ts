@@ -163,7 +163,7 @@ export function fitGradients(request: FitRequest): GradientFit {
     sbar === null ? null : sample.sharesOf(reconstruction.at(sbar)),
   );
   // The smoother cannot follow school terms.
-  const forms = candidateForms(setting, reports, matching.used.length * matching.independentShare);
+  const forms = candidateForms(setting, ledger, matching.used.length * matching.independentShare);
   const problems = forms
     .filter((form) => form !== "term" || forms.length === 1)
     .map((form) => {

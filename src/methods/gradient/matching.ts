@@ -25,6 +25,9 @@ export interface Sample {
   sharesOf(state: Reconstructed): Float64Array;
 }
 
+/** More than these only retrace the smoother's cubic, at a cost in every draw. */
+const GRADIENTS_A_PIECE = 5;
+const ENOUGH_GRADIENTS = 200;
 const CURVE_SIZE = 8;
 const SEASON_CURVE_SIZE = 4;
 const FEWEST_IN_A_SEASON = 5;
@@ -40,9 +43,16 @@ export function logLinkRegression(
   basisRows: SparseRow[],
   sample: Sample,
 ): SusceptibleRegression {
-  const { used, weights, independentShare } = matching;
+  const { independentShare } = matching;
+  const independent = matching.used.length * independentShare;
+  // A penalty fills in between gradients, where a level of beta without one needs its own.
+  const needsAll = !basis.roughness && basis.size > 1;
+  const wanted = Math.max(GRADIENTS_A_PIECE * independent, ENOUGH_GRADIENTS);
+  const stride = needsAll ? 1 : Math.max(1, Math.floor(matching.used.length / wanted));
+  const used = matching.used.filter((_, i) => i % stride === 0);
+  const weights = matching.weights.filter((_, i) => i % stride === 0).map((weight) => weight * stride);
   const response = new Float64Array(used.map((t) => sample.infectionRates[t]));
-  const sampleSize = Math.max(used.length * independentShare, 2 + (basis.roughness ? 2 : basis.size));
+  const sampleSize = Math.max(independent, 2 + (basis.roughness ? 2 : basis.size));
   const at = (state: Reconstructed): Regression => {
     const shares = sample.sharesOf(state);
     return {

@@ -1,12 +1,12 @@
 // Gradient matching (Ellner and others 2002) on reconstructed susceptibles.
 import { FitError } from "../../common/errors.ts";
 import type { RunContext } from "../../common/task.ts";
-import type { Warning } from "../../common/warning.ts";
 import { formatNumber } from "../../common/wording.ts";
 import { describeReport, middleOf } from "../../data/series.ts";
 import { familyQuantile } from "../../model/families.ts";
 import { spreadOf } from "../../numerics/reml.ts";
 import { studentCritical } from "../../numerics/student.ts";
+import type { SmootherName } from "../../numerics/trend-smoothers.ts";
 import type { FitRequest, Method } from "../method.ts";
 import type { FittedRow, Interval, MethodResult } from "../result.ts";
 import {
@@ -14,11 +14,12 @@ import {
   reconstructionDetails,
   reconstructionWarnings,
   type SmootherRow,
-  unidentifiedSbar,
 } from "../shared/reconstruction/findings.ts";
 import { reconstruct } from "../shared/reconstruction/reconstruct.ts";
+import type { SbarFit } from "../shared/reconstruction/sbar-fit.ts";
 import { OTHER_METHODS } from "../shared/reconstruction/setting.ts";
 import {
+  countResidual,
   fixedValue,
   knownParameters,
   meanBetaAndR0,
@@ -27,10 +28,12 @@ import {
   varyingReporting,
 } from "../shared/reconstruction/tables.ts";
 import { RECONSTRUCTION_OPTION_NAMES } from "../shared/regression-options.ts";
-import { type Bootstrap, bootstrap, DRAWS, rematch } from "./bootstrap.ts";
+import { unexplainedReports } from "../shared/residual-warnings.ts";
+import { bootstrap, rematch } from "./bootstrap.ts";
 import { fitGradients, type GradientFit } from "./core.ts";
 import type { GradientDetails, GradientRow } from "./details.ts";
 import { type Estimator, estimatorOf, type Quantities, SINGLE } from "./quantities.ts";
+import { fitWarnings } from "./warnings.ts";
 
 function checkPositive({ setting, best }: GradientFit, { first }: Estimator, { beta }: Quantities): void {
   const i = beta.findIndex((value) => !(value > 0 && value < Infinity));
@@ -44,14 +47,12 @@ function checkPositive({ setting, best }: GradientFit, { first }: Estimator, { b
 
 function smootherRows(gradient: GradientFit, estimator: Estimator): SmootherRow[] {
   const { ledger, sample } = gradient;
-  return compareSmoothers(ledger, (smoother) => {
+  const refitWith = (smoother: SmootherName): SbarFit | null => {
     const other = reconstruct(ledger.rows, ledger.cases, { ...ledger.options, smoother });
-    const fit =
-      smoother === ledger.options.smoother
-        ? gradient.best
-        : rematch(gradient, sample, other, ledger.cases[0]);
-    return fit && { state: fit.state, meanBeta: estimator.estimate(sample, fit).single[SINGLE.meanBeta] };
-  });
+    return rematch(gradient, sample, other, ledger.cases[0]);
+  };
+  const meanBetaOf = (fit: SbarFit): number => estimator.estimate(sample, fit).single[SINGLE.meanBeta];
+  return compareSmoothers(ledger, gradient.best, refitWith, meanBetaOf);
 }
 
 /** The smooth curve, with the range of a count about it. */
@@ -62,7 +63,8 @@ function fittedRows({ setting, reports, smoothed }: GradientFit, level: number):
     const [lower, upper] = [(1 - level) / 2, (1 + level) / 2].map((p) =>
       familyQuantile(family, p, mean, dispersion, 0),
     );
-    return { column: setting.column, time: end, observed: cases, mean, lower, upper };
+    const residual = cases === null ? null : countResidual(family, cases, mean, dispersion);
+    return { column: setting.column, time: end, observed: cases, mean, lower, upper, residual };
   });
 }
 
@@ -80,27 +82,6 @@ function gradientRows(gradient: GradientFit, { effective }: Quantities): Gradien
     susceptibleShare: shares[t],
     matched: used.has(t),
   }));
-}
-
-function fitWarnings(
-  { sbar, matching, reports }: GradientFit,
-  { draws, atLowest, atHighest }: Bootstrap,
-  level: number,
-): Warning[] {
-  const warnings: Warning[] = [];
-  const tail = (draws * (1 - level)) / 2;
-  if (sbar === null && Math.max(atLowest, atHighest) > tail)
-    warnings.push(unidentifiedSbar(atHighest > tail ? "highest" : "lowest"));
-  if (draws < 0.95 * DRAWS) {
-    const message = `${DRAWS - draws} of ${DRAWS} redrawn series gave no fit, so the intervals are too narrow. Try --reconstruction lm.`;
-    warnings.push({ code: "failed-draws", message });
-  }
-  const counted = reports.filter(({ cases }) => cases !== null).length;
-  if (matching.used.length < 0.75 * counted) {
-    const message = `${counted - matching.used.length} of ${counted} reports have too few cases to give a gradient, and were left out. --method laplace would use them.`;
-    warnings.push({ code: "many-zeros", message });
-  }
-  return warnings;
 }
 
 async function fit(request: FitRequest, context: RunContext): Promise<MethodResult> {
@@ -143,6 +124,7 @@ async function fit(request: FitRequest, context: RunContext): Promise<MethodResu
     });
   const times = ledger.rows.map(({ end }) => end);
   const smoothers = request.estimatesOnly ? [] : smootherRows(gradient, estimator);
+  const fitted = fittedRows(gradient, level);
   const isLogLink = gradientForm === "log-link";
   const details: GradientDetails = {
     form: isLogLink ? gradient.form : undefined,
@@ -173,11 +155,12 @@ async function fit(request: FitRequest, context: RunContext): Promise<MethodResu
     derived: meanBetaAndR0(setting, meanBeta),
     transmission,
     varying: varyingReporting(times, best.state),
-    fitted: fittedRows(gradient, level),
+    fitted,
     warnings: [
       ...gradient.warnings,
       ...reconstructionWarnings(ledger, reconstruction, best.state, smoothers),
-      ...fitWarnings(gradient, drawn, level),
+      ...fitWarnings(gradient, estimate, drawn, level),
+      ...unexplainedReports(fitted, request.series),
     ],
     details,
     fittedModel: null,

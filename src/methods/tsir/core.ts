@@ -1,5 +1,6 @@
 // From a request to the fitted regression: what `tsir` and the coupling of places both start from.
 import type { Warning } from "../../common/warning.ts";
+import { isRecurrent } from "../../data/series.ts";
 import type { FitRequest } from "../method.ts";
 import type { FormChoice } from "../result.ts";
 import { basisOf, candidateForms } from "../shared/reconstruction/basis.ts";
@@ -14,7 +15,14 @@ import {
   settingValue,
 } from "../shared/reconstruction/setting.ts";
 import { toGenerations } from "./generations.ts";
-import { checkDetermined, type Links, linksOf, type TsirRegression, tsirRegression } from "./links.ts";
+import {
+  checkDetermined,
+  droppedLinkWarnings,
+  type Links,
+  linksOf,
+  type TsirRegression,
+  tsirRegression,
+} from "./links.ts";
 
 export interface TsirData {
   setting: Setting;
@@ -39,8 +47,10 @@ export function prepareTsir(request: FitRequest): TsirData {
   const { options } = request;
   const model = bindWithoutBeta(request);
   const { setting, step, imports } = toGenerations(readSetting("tsir", request, model), options.imports);
-  // In the classical model nobody dies susceptible. A death rate that the user states is honoured.
-  const statesDeaths = options.set?.mu !== undefined || (options.model ?? "sir") !== "sir";
+  // In the classical model nobody dies susceptible, and the estimated reporting rate makes up for it. A given
+  // rate cannot, so deaths count then, as they do where the user states them.
+  const statesDeaths =
+    setting.rho !== null || options.set?.mu !== undefined || (options.model ?? "sir") !== "sir";
   const ledger = openLedger(setting, setting.rows, options, statesDeaths ? setting.mu : 0);
   const reconstruction = reconstruct(ledger.rows, ledger.cases, ledger.options);
   const sbar = knownSbar(setting, reconstruction, ledger.cases[0]);
@@ -54,15 +64,39 @@ export function prepareTsir(request: FitRequest): TsirData {
     alpha: settingValue(request, model, "alpha", HIGHEST_ALPHA),
     susceptibles: sbar === null ? undefined : reconstruction.at(sbar).susceptibles,
   });
-  return { setting, step, reconstruction, sbar, links, warnings };
+  return {
+    setting,
+    step,
+    reconstruction,
+    sbar,
+    links,
+    warnings: [...warnings, ...droppedLinkWarnings(links)],
+  };
+}
+
+/** In one outbreak, a smooth beta can stand in for the power of incidence, so `auto` offers it only at a given alpha. */
+function formsOf({ setting, links }: TsirData): { forms: string[]; warnings: Warning[] } {
+  const forms = candidateForms(setting, links.ledger, links.used.length);
+  const isConfounded = links.alpha === null && !isRecurrent(setting.series) && setting.beta.varies === "auto";
+  if (!isConfounded || !forms.includes("smooth")) return { forms, warnings: [] };
+  const message =
+    "Without births, TSIR cannot tell a drift in beta from alpha, so no drift was tried. If transmission changed, as under control measures, give --set alpha=0.97.";
+  return {
+    forms: forms.filter((form) => form !== "smooth"),
+    warnings: [{ code: "drift-not-tried", message }],
+  };
 }
 
 export function fitTsir(data: TsirData): TsirFit {
   const { setting, links, reconstruction, sbar } = data;
-  const { rows } = links.ledger;
-  const problems = candidateForms(setting, rows, links.used.length).map((form) =>
-    tsirRegression(links, basisOf(form, setting, rows, "ends")),
+  const { forms, warnings } = formsOf(data);
+  const problems = forms.map((form) =>
+    tsirRegression(links, basisOf(form, setting, links.ledger.rows, "ends")),
   );
   checkDetermined(problems[0]);
-  return { ...data, ...fitBestForm(problems, reconstruction, sbar) };
+  return {
+    ...data,
+    warnings: [...data.warnings, ...warnings],
+    ...fitBestForm(problems, reconstruction, sbar),
+  };
 }

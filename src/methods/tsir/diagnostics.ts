@@ -3,10 +3,16 @@ import type { Warning } from "../../common/warning.ts";
 import { formatNumber } from "../../common/wording.ts";
 import { saturatedLogLik } from "../../numerics/regression-families.ts";
 import { mean } from "../../numerics/summaries.ts";
+import type { SmootherName } from "../../numerics/trend-smoothers.ts";
 import { rowValue } from "../shared/reconstruction/basis.ts";
-import { compareSmoothers, type SmootherRow, unidentifiedSbar } from "../shared/reconstruction/findings.ts";
+import {
+  compareSmoothers,
+  freeBetaWarnings,
+  type SmootherRow,
+  unidentifiedSbar,
+} from "../shared/reconstruction/findings.ts";
 import { reconstruct } from "../shared/reconstruction/reconstruct.ts";
-import { refit, searchSbar } from "../shared/reconstruction/sbar-fit.ts";
+import { refit, type SbarFit, searchSbar } from "../shared/reconstruction/sbar-fit.ts";
 import type { TsirFit } from "./core.ts";
 import type { LyapunovExponents, TsirDetails } from "./details.ts";
 import { meanBetaOf, meanPopulation } from "./estimates.ts";
@@ -25,12 +31,11 @@ const MANY_ZEROS = 0.25;
 export function smootherRows(tsir: TsirFit): SmootherRow[] {
   const { links, problem, best, sbar } = tsir;
   const { rows, cases, options } = links.ledger;
-  return compareSmoothers(links.ledger, (smoother) => {
-    if (smoother === options.smoother) return { state: best.state, meanBeta: meanBetaOf(tsir, best) };
+  const refitWith = (smoother: SmootherName): SbarFit | null => {
     const other = reconstruct(rows, cases, { ...options, smoother });
-    const fit = sbar === null ? searchSbar(problem, other, best, 4) : refit(problem, other.at(sbar), best);
-    return fit && { state: fit.state, meanBeta: meanBetaOf(tsir, fit) };
-  });
+    return sbar === null ? searchSbar(problem, other, best, 4) : refit(problem, other.at(sbar), best);
+  };
+  return compareSmoothers(links.ledger, best, refitWith, (fit) => meanBetaOf(tsir, fit));
 }
 
 export function regressionSummary(
@@ -114,18 +119,22 @@ export function lyapunovExponents(
   };
 }
 
-export function fitWarnings({ links, best }: TsirFit, { profile }: PlausibleFits, alpha: number): Warning[] {
-  const warnings: Warning[] = [];
+export function fitWarnings(
+  { links, best, problem, sbar }: TsirFit,
+  { profile }: PlausibleFits,
+  alpha: number,
+): Warning[] {
+  const warnings = freeBetaWarnings(problem.basis, sbar);
   if (profile?.upperEnd === "bound") warnings.push(unidentifiedSbar("highest"));
   else if (profile?.lowerEnd === "bound") warnings.push(unidentifiedSbar("lowest"));
   if (links.alpha === null && (alpha < USUAL_ALPHAS[0] || alpha > USUAL_ALPHAS[1])) {
-    const message = `Alpha is ${formatNumber(alpha)}, far from 1. Noise in the counts pulls it down, and beta and sbar move with it. Compare with --set alpha=0.97, or with --method laplace, which allows for that noise.`;
+    const message = `Alpha is ${formatNumber(alpha)}, far from 1, and beta and sbar move with it. Noisy or sparse counts do this, and so does a change in beta that its form misses. Compare with --set alpha=0.97, or with --method laplace.`;
     warnings.push({ code: "unusual-alpha", message });
   }
   const counts = links.ledger.rows.filter(({ cases }) => cases !== null);
   const zeros = counts.filter(({ cases }) => cases === 0).length;
   if (zeros > MANY_ZEROS * counts.length) {
-    const message = `${zeros} of ${counts.length} counts are zero. Where the infection fades out, its return depends on other places, and one series says little of beta.`;
+    const message = `${zeros} of ${counts.length} counts are zero. Where the infection fades out, its return depends on other places, and the series says little of beta.`;
     warnings.push({ code: "many-zeros", message });
   }
   if (!best.fit.converged) {

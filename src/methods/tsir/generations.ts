@@ -3,7 +3,7 @@ import type { Warning } from "../../common/warning.ts";
 import { formatNumber, suggestName } from "../../common/wording.ts";
 import { meanReportLength } from "../../data/series.ts";
 import { mean, sum } from "../../numerics/summaries.ts";
-import { countedSpan } from "../shared/reconstruction/gaps.ts";
+import { countedSpan, fillGaps } from "../shared/reconstruction/gaps.ts";
 import { OTHER_METHODS, refuse, type Setting, type Tally } from "../shared/reconstruction/setting.ts";
 
 export interface Generations {
@@ -17,15 +17,26 @@ export interface Generations {
 /** Beyond this many generations in a report, most of its cases were infected within it. */
 const MOST_GENERATIONS_A_REPORT = 1.6;
 const TOLERATED_MISMATCH = 0.1;
+/** A generation that lacks more of its reports has no count. */
+const MOST_FILLED_SHARE = 0.3;
 
-function merge(rows: Tally[]): Tally {
-  const counts = rows.map(({ cases }) => cases).filter((cases) => cases !== null);
+/** Each report's count, or where it is missing, one between its neighbours'; NaN before the first and after the last. */
+function filledCounts({ rows, gamma }: Setting): Float64Array {
+  const { first, end } = countedSpan(rows);
+  const counts = new Float64Array(rows.length).fill(Number.NaN);
+  counts.set(fillGaps(rows.slice(first, end), 1 / gamma), first);
+  return counts;
+}
+
+function merge(rows: Tally[], filled: Float64Array): Tally {
+  const missing = rows.filter(({ cases }) => cases === null).length;
+  const total = missing > 0 ? Math.round(sum(filled)) : sum(filled);
   const last = rows[rows.length - 1];
   return {
     ...rows[0],
     time: rows[0].date === null ? last.time : rows[0].time,
     end: last.end,
-    cases: counts.length === rows.length ? sum(counts) : null,
+    cases: missing > MOST_FILLED_SHARE * rows.length || Number.isNaN(total) ? null : total,
     births: sum(rows.map(({ births }) => births)),
     population: mean(rows.map(({ population }) => population)),
   };
@@ -89,8 +100,19 @@ export function toGenerations(given: Setting, importsName: string | undefined): 
     const message = `TSIR takes a generation to be a whole number of reports: ${describe(step)}, not the ${describe(1 / gamma)} given. Gamma and R0 follow that.`;
     warnings.push({ code: "generation-rounded", message });
   }
+  const filled = filledCounts(given);
+  const partsOf = (start: number): Tally[] => given.rows.slice(start, start + width);
   const rows =
-    width === 1 ? given.rows : starts.map((start) => merge(given.rows.slice(start, start + width)));
+    width === 1
+      ? given.rows
+      : starts.map((start) => merge(partsOf(start), filled.subarray(start, start + width)));
+  const completed = starts.filter(
+    (start, i) => rows[i].cases !== null && partsOf(start).some(({ cases }) => cases === null),
+  );
+  if (completed.length > 0) {
+    const message = `${completed.length} of ${rows.length} generations lack a few of their reports, which were filled in from their neighbours. Those that lack over ${100 * MOST_FILLED_SHARE}% count as missing.`;
+    warnings.push({ code: "filled-reports", message });
+  }
   return {
     setting: { ...given, rows, gamma: 1 / step, warnings },
     step,

@@ -1,4 +1,5 @@
 // The TSIR regression: log i' = log beta + log(S/N) + alpha log(i + iota), over pairs of successive reports.
+import type { Warning } from "../../common/warning.ts";
 import { describeReport } from "../../data/series.ts";
 import type { SparseRow } from "../../numerics/bspline.ts";
 import type { Regression } from "../../numerics/penalised-regression.ts";
@@ -89,6 +90,18 @@ export function linksOf(
     (t) => (estimatesIota || !hasNoSource(t)) && (family !== "normal" || counts[t + 1] + added > 0),
   );
   return { ledger, family, added, imports, alpha, estimatesIota, used };
+}
+
+/** A zero followed by a zero says nothing, and is left out in silence. */
+export function droppedLinkWarnings({ ledger: { rows }, used }: Links): Warning[] {
+  const kept = new Set(used);
+  const dropped = rows.filter(({ cases }, t) => {
+    const next = rows[t + 1]?.cases ?? null;
+    return cases !== null && next !== null && (cases === 0) !== (next === 0) && !kept.has(t);
+  });
+  if (dropped.length === 0) return [];
+  const message = `${dropped.length} of the pairs of successive reports were left out because one count is zero. Losing the fade-outs and returns biases alpha and beta; --zeros model, with iota estimated, uses them.`;
+  return [{ code: "zeros-dropped", message }];
 }
 
 /** What a state and the data contribute to each used link. */

@@ -5,6 +5,7 @@ import type { MethodResult } from "../result.ts";
 import { reconstructionDetails, reconstructionWarnings } from "../shared/reconstruction/findings.ts";
 import { refuse } from "../shared/reconstruction/setting.ts";
 import { RECONSTRUCTION_OPTION_NAMES } from "../shared/regression-options.ts";
+import { unexplainedReports } from "../shared/residual-warnings.ts";
 import { fitTsir, prepareTsir, type TsirFit } from "./core.ts";
 import type { TsirDetails } from "./details.ts";
 import {
@@ -15,9 +16,10 @@ import {
   smootherRows,
 } from "./diagnostics.ts";
 import { tsirEstimates } from "./estimates.ts";
+import { fittedRows } from "./fitted.ts";
 import { PlausibleFits } from "./intervals.ts";
 import { type Course, mapOf, type TsirMap } from "./map.ts";
-import { fittedRows, forwardAlpha, launchOf, simulations } from "./predictions.ts";
+import { forwardAlpha, launchOf, simulations } from "./predictions.ts";
 
 /** A batch takes these options for itself, so they reach a fit only where it has one series. */
 function check({ options }: FitRequest): void {
@@ -63,6 +65,7 @@ async function fit(request: FitRequest, context: RunContext): Promise<MethodResu
     infections: problem.incidenceOf(best.state).values,
   };
   const df = plausible.spread.df + Number(tsir.sbar === null) + Number(links.family !== "poisson");
+  const fitted = fittedRows(tsir, map, course, plausible, request.level);
   const details: Partial<TsirDetails> = {
     form: tsir.form,
     seasonalBeta,
@@ -82,11 +85,12 @@ async function fit(request: FitRequest, context: RunContext): Promise<MethodResu
     df,
     particleLogLik: null,
     ...tables,
-    fitted: fittedRows(tsir, map, course, plausible, request.level),
+    fitted,
     warnings: [
       ...tsir.warnings,
       ...reconstructionWarnings(links.ledger, reconstruction, best.state, smoothers),
       ...fitWarnings(tsir, plausible, map.alpha),
+      ...unexplainedReports(fitted, { ...request.series, rows: links.ledger.rows }),
     ],
     details,
     fittedModel: null,

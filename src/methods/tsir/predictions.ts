@@ -1,18 +1,14 @@
-// How the fit predicts the counts: by the regression, and by simulation.
+// How the fit predicts the counts when it is simulated.
 import type { RunContext } from "../../common/task.ts";
-import { FAMILIES, familyQuantile } from "../../model/families.ts";
 import { solveBanded } from "../../numerics/banded.ts";
 import { deriveSeed, Random } from "../../numerics/random.ts";
 import { scalarMinimum } from "../../numerics/scalar-minimum.ts";
-import { normalQuantile } from "../../numerics/special.ts";
-import { clamp, mean, quantiles } from "../../numerics/summaries.ts";
+import { mean, quantiles } from "../../numerics/summaries.ts";
 import type { FitRequest } from "../method.ts";
-import type { FittedRow } from "../result.ts";
 import { refit } from "../shared/reconstruction/sbar-fit.ts";
 import type { TsirFit } from "./core.ts";
 import type { SimulatedRow, TsirDetails, TsirSimulation } from "./details.ts";
-import type { PlausibleFits } from "./intervals.ts";
-import { type Course, expectedInfections, mapOf, type TsirMap } from "./map.ts";
+import { type Course, mapOf, type TsirMap } from "./map.ts";
 import { drawOf, type Launch, NO_NOISE, restartsIn, simulateForward, simulateStepAhead } from "./simulate.ts";
 
 const RUNS = 200;
@@ -143,66 +139,4 @@ export function forwardAlpha(
   const [least, regressionRmse] = [error(found), errorOf(map)];
   const [alpha, rmse] = least < regressionRmse ? [found, least] : [map.alpha, regressionRmse];
   return { alpha, rmse, regressionRmse, atLimit: alpha < lowest + 2 * search.tolerance };
-}
-
-/** Each report given the one before, with the regression's own errors. The first is taken as it is. */
-export function fittedRows(
-  tsir: TsirFit,
-  map: TsirMap,
-  course: Course,
-  plausible: PlausibleFits,
-  level: number,
-): FittedRow[] {
-  const { links, best, setting } = tsir;
-  const { scale } = plausible.spread;
-  const sd = Math.sqrt(scale);
-  const used = new Set(links.used);
-  return links.ledger.rows.map(({ end, cases }, t): FittedRow => {
-    const row = (
-      centre: number,
-      lower: number | null,
-      upper: number | null,
-      residual: number | null,
-    ): FittedRow => ({
-      column: setting.column,
-      time: end,
-      observed: cases,
-      mean: centre,
-      lower,
-      upper,
-      residual: used.has(t - 1) ? residual : null,
-    });
-    if (t === 0) return row(links.ledger.cases[0], null, null, null);
-    const reporting = best.state.reporting[t];
-    const expected =
-      reporting * expectedInfections(map, t - 1, course.susceptibles[t - 1], course.infections[t - 1]);
-    const count = reporting * course.infections[t];
-    const asReported = (value: number): number => Math.max(0, value - links.added * reporting);
-    if (links.family === "normal") {
-      const reach = Math.exp(plausible.critical * sd);
-      const residual = sd > 0 ? Math.log(count / expected) / sd : 0;
-      return row(
-        asReported(expected * Math.exp(scale / 2)),
-        asReported(expected / reach),
-        asReported(expected * reach),
-        residual,
-      );
-    }
-    // The quasi-Poisson has no distribution; `negbin1` has its variance.
-    const overdispersed = links.family === "quasipoisson" && scale > 1;
-    const family = overdispersed ? "negbin1" : links.family;
-    const dispersion = overdispersed ? scale - 1 : links.family === "negbin" ? best.fit.size : 1;
-    const [lower, upper] = [(1 - level) / 2, (1 + level) / 2].map((p) =>
-      expected > 0 ? asReported(familyQuantile(family, p, expected, dispersion, 0)) : 0,
-    );
-    const [below, through] = [-1, 0].map((shift) =>
-      FAMILIES[family].cdf(Math.round(count) + shift, expected, dispersion, 0),
-    );
-    return row(
-      asReported(expected),
-      lower,
-      upper,
-      normalQuantile(clamp((below + through) / 2, 1e-15, 1 - 1e-15)),
-    );
-  });
 }

@@ -9,6 +9,7 @@ import { formatCsv } from "../toolkit/csv.ts";
 import { curvePlot } from "../toolkit/curve-plot.ts";
 import { COLOURS, colourOf } from "../toolkit/palette.ts";
 import type { Block, Figure, OutputFile, Section } from "../toolkit/section.ts";
+import { formatLogLik } from "../toolkit/text.ts";
 
 function cumulativeFigure(result: FitResult, { rows, smoother }: ReconstructionDetails): Figure {
   const births = rows.map((row) => ({ x: row.cumulativeCases, estimate: row.cumulativeBirths }));
@@ -80,10 +81,16 @@ function smootherBlocks(result: FitResult, { smoother: used, smoothers }: Recons
     figure,
     {
       kind: "table",
-      header: ["Smoother", "Mean reporting", "sbar", `Mean beta (${perUnit(result.timeUnit)})`],
-      rows: smoothers.map((row, i) => [lines[i].label, row.meanReporting, row.sbar, row.meanBeta]),
+      header: ["Smoother", "Mean reporting", "sbar", `Mean beta (${perUnit(result.timeUnit)})`, "Gain"],
+      rows: smoothers.map((row, i) => [
+        lines[i].label,
+        row.meanReporting,
+        row.sbar,
+        row.meanBeta,
+        formatLogLik(row.gain),
+      ]),
       caption:
-        "The same fit with each --reconstruction that gives one. The intervals in this report do not include these differences.",
+        "The same fit with each --reconstruction that gives one. Gain is the rise in the regression's log likelihood; a more flexible curve gains a few by chance. The intervals in this report do not include these differences.",
     },
   ];
 }

@@ -143,9 +143,11 @@ export async function couplePlaces(
   const places = [...prepared].map(([{ name }, data]) => ({ name, data }));
   checkComparable(places);
   const log = new Log();
+  const needsDistances = given.coupling === "gravity" && exponents[1] !== 0;
   const problem: CouplingProblem = {
+    kind: given.coupling ?? "plain",
     places,
-    distances: given.coupling === "gravity" ? await distancesBetween(usable, given.locations, log) : null,
+    distances: needsDistances ? await distancesBetween(usable, given.locations, log) : null,
     exponents,
     fixesIota: options.set?.iota !== undefined,
     level: given.level ?? DEFAULT_LEVEL,

@@ -45,7 +45,7 @@ function locateFromData(places: readonly Series[]): Located {
   if (found.every((each) => each === null)) {
     refuse(
       "Gravity coupling needs to know where the places are.",
-      `Give --locations, a file with a column of places and ${COLUMNS_NEEDED}.`,
+      `Give --locations, a file with a column of places and ${COLUMNS_NEEDED}. Or weight by size alone, with --set distanceExponent=0.`,
     );
   }
   const points = places.map(({ columns }, i) => {

@@ -5,6 +5,8 @@ import { parseForm } from "../../../model/forms/form.ts";
 import { requireSeasons, shapeOf } from "../../../model/forms/shapes.ts";
 import type { SparseRow } from "../../../numerics/bspline.ts";
 import type { Roughness } from "../../../numerics/penalised-regression.ts";
+import { sum } from "../../../numerics/summaries.ts";
+import type { Ledger } from "./ledger.ts";
 import { OTHER_METHODS, refuse, type Setting, type Tally } from "./setting.ts";
 
 export interface Basis {
@@ -17,6 +19,7 @@ export interface Basis {
 }
 
 const MOST_LEVELS = 366;
+const DEPLETED_SHARE = 0.4;
 /** A form that jumps is averaged over this many points of a report. */
 const AVERAGING_POINTS = 14;
 /** Keeps a report whose middle is on the edge of a level, but for rounding error, on one side of it. */
@@ -91,15 +94,20 @@ export function basisOf(form: string, setting: Setting, rows: Tally[], where: "m
 }
 
 /** The form that is given, or those among which `auto` chooses. */
-export function candidateForms(setting: Setting, rows: Tally[], independentPoints: number): string[] {
-  const { beta, seasons, series } = setting;
+export function candidateForms(
+  setting: Setting,
+  { rows, cases }: Ledger,
+  independentPoints: number,
+): string[] {
+  const { beta, seasons, series, rho } = setting;
   if (beta.varies !== "auto") return [beta.varies];
   const span = rows[rows.length - 1].end - rows[0].start;
   const repeats =
     seasons !== null && span >= 2 * seasons.period && seasons.period >= (4 * span) / rows.length;
   const hasTerms = repeats && (seasons.calendar || beta.holidays !== undefined);
-  // Within one outbreak, a drift in beta and the curvature of the regression look alike.
-  const mayDrift = independentPoints >= (isRecurrent(series) ? 12 : 30);
+  // Where one outbreak uses up the susceptibles, a drift in beta and the method's own error look alike.
+  const depletes = sum(cases) / (rho ?? 1) > DEPLETED_SHARE * rows[0].population;
+  const mayDrift = independentPoints >= (isRecurrent(series) ? 12 : depletes ? 30 : 4);
   return ["constant", repeats && "seasonal", hasTerms && "term", mayDrift && "smooth"].filter(
     (form) => form !== false,
   );

@@ -3,11 +3,14 @@ import { InputError } from "../../../common/errors.ts";
 import type { Warning } from "../../../common/warning.ts";
 import { formatNumber } from "../../../common/wording.ts";
 import { describeReport } from "../../../data/series.ts";
+import { logLikGain } from "../../../numerics/reml.ts";
 import { mean, sum } from "../../../numerics/summaries.ts";
 import type { SmootherName } from "../../../numerics/trend-smoothers.ts";
 import { SMOOTHER_NAMES } from "../regression-options.ts";
+import type { Basis } from "./basis.ts";
 import type { Ledger } from "./ledger.ts";
 import { cumulate, type Reconstructed, type Reconstruction } from "./reconstruct.ts";
+import type { SbarFit } from "./sbar-fit.ts";
 import { OTHER_METHODS, refuse, type Setting } from "./setting.ts";
 
 /** What the fit would have been with one smoother. */
@@ -16,6 +19,8 @@ export interface SmootherRow {
   meanReporting: number;
   sbar: number;
   meanBeta: number;
+  /** The log likelihood of the regression, less that with the smoother in use. */
+  gain: number;
   /** At evenly spaced reports, enough to draw it. */
   reporting: { time: number; estimate: number }[];
 }
@@ -38,26 +43,32 @@ export interface ReconstructionDetails {
 
 /** Smoothers whose mean betas differ by a larger factor are warned of. */
 const DISAGREEMENT = 1.25;
+/** A smoother whose log likelihood is higher by this much is named as the better. */
+const CLEAR_GAIN = 10;
 const POPULATION_CHANGE = 1.5;
 const REPORTING_POINTS = 80;
 
 /** The fit under each smoother, where reporting is estimated. */
 export function compareSmoothers(
   { rows, options }: Ledger,
-  refitWith: (smoother: SmootherName) => { state: Reconstructed; meanBeta: number } | null,
+  best: SbarFit,
+  refitWith: (smoother: SmootherName) => SbarFit | null,
+  meanBetaOf: (fit: SbarFit) => number,
 ): SmootherRow[] {
   if (options.rho) return [];
   const count = Math.min(REPORTING_POINTS, rows.length);
   const shown = Array.from({ length: count }, (_, i) => Math.round((i * (rows.length - 1)) / (count - 1)));
   return SMOOTHER_NAMES.flatMap((smoother) => {
     try {
-      const other = refitWith(smoother);
-      if (!other || !Number.isFinite(other.meanBeta)) return [];
+      const other = smoother === options.smoother ? best : refitWith(smoother);
+      const meanBeta = other ? meanBetaOf(other) : Number.NaN;
+      if (!other || !Number.isFinite(meanBeta)) return [];
       return {
         smoother,
         meanReporting: mean(other.state.reporting),
         sbar: other.state.sbar,
-        meanBeta: other.meanBeta,
+        meanBeta,
+        gain: logLikGain(best.regression, best.fit, other.fit),
         reporting: shown.map((t) => ({ time: rows[t].end, estimate: other.state.reporting[t] })),
       };
     } catch (error) {
@@ -146,12 +157,24 @@ export function reconstructionWarnings(
   const ranked = smoothers.toSorted((a, b) => a.meanBeta - b.meanBeta);
   const [low, high] = [ranked[0], ranked[ranked.length - 1]];
   if (ranked.length > 1 && high.meanBeta > DISAGREEMENT * low.meanBeta) {
+    const [better] = smoothers.toSorted((a, b) => b.gain - a.gain);
+    const advice =
+      better.gain > CLEAR_GAIN
+        ? ` The regression fits clearly better with --reconstruction ${better.smoother} (by ${Math.round(better.gain)} in log likelihood).`
+        : "";
     warnings.push({
       code: "smoothers-disagree",
-      message: `The level of beta depends on the smoother: its mean is ${formatNumber(low.meanBeta)} with ${low.smoother} (sbar ${formatNumber(low.sbar)}) and ${formatNumber(high.meanBeta)} with ${high.smoother} (sbar ${formatNumber(high.sbar)}). The intervals do not include this. Trust the shape of beta more than its level, or give --set sbar=.`,
+      message: `The level of beta depends on the smoother: its mean is ${formatNumber(low.meanBeta)} with ${low.smoother} (sbar ${formatNumber(low.sbar)}) and ${formatNumber(high.meanBeta)} with ${high.smoother} (sbar ${formatNumber(high.sbar)}). The intervals do not include this. Trust the shape of beta more than its level, or give --set sbar=.${advice}`,
     });
   }
   return warnings;
+}
+
+/** `sbar` is null where it is profiled. */
+export function freeBetaWarnings({ roughness, cycle, form }: Basis, sbar: number | null): Warning[] {
+  if (sbar !== null || !roughness || cycle) return [];
+  const message = `With the form ${form}, beta can mimic the rise and fall of the susceptibles, from which sbar is estimated. So sbar and the level of beta may be far outside their intervals. Give --set sbar= (about 1/R0), or use a periodic or constant --beta.`;
+  return [{ code: "beta-mimics-susceptibles", message }];
 }
 
 export function unidentifiedSbar(side: "lowest" | "highest"): Warning {

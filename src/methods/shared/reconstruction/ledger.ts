@@ -22,6 +22,8 @@ export interface Ledger {
 
 /** Over fewer generations, the births are too few for the cases to have caught up with them. */
 const FEWEST_GENERATIONS = 40;
+/** Fewer hold only an epidemic or two, with which the reporting rate and sbar can be far out. */
+const FEW_GENERATIONS = 100;
 const MOST_MISSING_SHARE = 0.5;
 
 function gapWarnings({ method, gamma }: Setting, rows: Tally[]): Warning[] {
@@ -48,10 +50,14 @@ function gapWarnings({ method, gamma }: Setting, rows: Tally[]): Warning[] {
   ];
 }
 
-function checkRegressionPossible({ method, gamma }: Setting, rows: Tally[]): void {
+function checkRegressionPossible({ method, gamma }: Setting, rows: Tally[]): Warning[] {
   const generations = (rows[rows.length - 1].end - rows[0].start) * gamma;
-  if (generations >= FEWEST_GENERATIONS) return;
-  refuse(
+  if (generations >= FEW_GENERATIONS) return [];
+  if (generations >= FEWEST_GENERATIONS) {
+    const message = `The counts span only ${formatNumber(generations)} generations. Matching cases to births needs several epidemics, so the reporting rate, sbar and the level of beta may be far outside their intervals. Give --set rho= or --set sbar=, or use ${OTHER_METHODS}.`;
+    return [{ code: "short-series", message }];
+  }
+  return refuse(
     "too-short",
     `The method ${method} finds the reporting rate by matching cases to births over several epidemics, but the counts span only ${formatNumber(generations)} generations.`,
     `Give --set rho=, or use ${OTHER_METHODS}.`,
@@ -78,8 +84,8 @@ export function openLedger(
       `The count of ${describeReport(negative)} is negative.`,
       `Use ${OTHER_METHODS}.`,
     );
-  if (setting.rho === null) checkRegressionPossible(setting, rows);
-  else if (options.reconstruction || options.regress) {
+  const lengthWarnings = setting.rho === null ? checkRegressionPossible(setting, rows) : [];
+  if (setting.rho !== null && (options.reconstruction || options.regress)) {
     const problem = "With rho given, nothing is regressed, so --reconstruction and --regress have no use.";
     refuse("unused-option", problem, "Leave them out, or leave rho to be estimated.");
   }
@@ -87,7 +93,7 @@ export function openLedger(
   return {
     rows,
     offset: first,
-    warnings: gapWarnings(setting, rows),
+    warnings: [...lengthWarnings, ...gapWarnings(setting, rows)],
     cases: fillGaps(rows, 1 / setting.gamma),
     options: {
       smoother: options.reconstruction ?? "spline",

@@ -145,8 +145,8 @@ function formOfBeta(method: string, { spec }: FitRequest): VaryingEntry {
   if (isEstimated(entry)) return { varies: "constant" };
   return refuse(
     "unsuited-model",
-    `The method ${method} estimates beta, but here beta is fixed or a formula.`,
-    `Leave beta free or give --beta with a form, or use ${OTHER_METHODS}.`,
+    `The method ${method} estimates log beta by regression, so beta cannot be fixed, or a formula such as a sinusoid or a covariate.`,
+    `Use --beta steps, term, seasonal, smooth, walk, breaks or constant, or ${OTHER_METHODS}.`,
   );
 }
 

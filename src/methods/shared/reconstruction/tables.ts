@@ -1,6 +1,9 @@
 // The parts of a result that both regression methods fill in the same way.
 import { dateAt } from "../../../data/clock.ts";
-import { mean } from "../../../numerics/summaries.ts";
+import { FAMILIES } from "../../../model/families.ts";
+import type { FamilyName } from "../../../model/file.ts";
+import { normalQuantile } from "../../../numerics/special.ts";
+import { clamp, mean } from "../../../numerics/summaries.ts";
 import type { Interval, ParameterEstimate, TransmissionRow } from "../../result.ts";
 import type { Reconstructed } from "./reconstruct.ts";
 import type { Setting } from "./setting.ts";
@@ -61,4 +64,17 @@ export function varyingReporting(
 ): Record<string, (Interval & { time: number })[]> {
   if (reporting.every((rate) => rate === reporting[0])) return {};
   return { rho: times.map((time, i) => ({ time, ...pointValue(reporting[i]) })) };
+}
+
+/** The normal quantile of the middle of a count's step in its distribution function. */
+export function countResidual(
+  family: FamilyName,
+  count: number,
+  expected: number,
+  dispersion: number,
+): number {
+  const [below, through] = [-1, 0].map((shift) =>
+    FAMILIES[family].cdf(Math.round(count) + shift, expected, dispersion, 0),
+  );
+  return normalQuantile(clamp((below + through) / 2, 1e-15, 1 - 1e-15));
 }

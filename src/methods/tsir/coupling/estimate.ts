@@ -6,6 +6,7 @@ import { mean, median, sum } from "../../../numerics/summaries.ts";
 import type { Interval, ParameterEstimate } from "../../result.ts";
 import { refuse } from "../../shared/reconstruction/setting.ts";
 import { fixedValue } from "../../shared/reconstruction/tables.ts";
+import type { CouplingKind } from "../../shared/regression-options.ts";
 import { fitTsir, type TsirData } from "../core.ts";
 import { linksOf } from "../links.ts";
 import { CouplingLikelihood, type Peak, RANGES } from "./likelihood.ts";
@@ -16,9 +17,10 @@ import type { CoupledPlace, Coupling } from "./result.ts";
 export const EXPONENT_NAMES = ["sizeExponent", "distanceExponent"] as const;
 
 export interface CouplingProblem {
+  kind: CouplingKind;
   /** Prepared for a negative binomial regression. */
   places: { name: string; data: TsirData }[];
-  /** In km between each two places; null for plain coupling. */
+  /** In km between each two places; null where distance plays no part. */
   distances: number[][] | null;
   /** For gravity, in the order of `EXPONENT_NAMES`; null where it is to be estimated. */
   exponents: (number | null)[];
@@ -98,7 +100,7 @@ function countReturns({ tsir: { links } }: Receiver): number {
 }
 
 export async function estimateCoupling(problem: CouplingProblem, context: RunContext): Promise<CouplingFit> {
-  const { places, distances, level } = problem;
+  const { kind, places, distances, level } = problem;
   const sources = places.map(({ data: { links, reconstruction, sbar } }) => {
     const { reporting } = reconstruction.at(sbar ?? 2 * reconstruction.range[0]);
     return { ledger: links.ledger, infections: links.ledger.cases.map((cases, t) => cases / reporting[t]) };
@@ -118,7 +120,7 @@ export async function estimateCoupling(problem: CouplingProblem, context: RunCon
 
   const progress = { stage: "Estimating the coupling", done: 0, total: 3 };
   const pause = (): Promise<void> => context.step({ ...progress });
-  const exponents = distances ? problem.exponents : [0, 0];
+  const exponents = kind === "gravity" ? problem.exponents : [0, 0];
   const free = [0, ...[1, 2].filter((index) => exponents[index - 1] === null)];
   const unit = [0, ...exponents.map((exponent) => exponent ?? 1)];
   const start = unit.with(
@@ -132,7 +134,7 @@ export async function estimateCoupling(problem: CouplingProblem, context: RunCon
   const intervals = await likelihood.intervals(peak, critical);
   const strength = strengthOf(likelihood, peak, intervals[0]);
   const parameters: Record<string, ParameterEstimate> = { strength: { ...strength, fixed: false } };
-  for (const [i, name] of distances ? EXPONENT_NAMES.entries() : []) {
+  for (const [i, name] of kind === "gravity" ? EXPONENT_NAMES.entries() : []) {
     const [estimate, bounds] = [peak.values[i + 1], intervals[free.indexOf(i + 1)]];
     parameters[name] = bounds
       ? { estimate, lower: bounds[0], upper: bounds[1], fixed: false }
@@ -158,7 +160,6 @@ export async function estimateCoupling(problem: CouplingProblem, context: RunCon
       strength: strengthOf(alone, own, (await alone.intervals(own, critical))[0]),
     });
   }
-  const kind = distances ? "gravity" : "plain";
   const logLik = sum(receivers.map((receiver) => receiver.logLik));
   return {
     coupling: { kind, level, parameters, logLik, uncoupledLogLik, places: rows },

@@ -45,7 +45,7 @@ export class Network {
   private readonly incidence: Float64Array[];
   private readonly logSizes: number[];
 
-  /** `distances` are in km, and null for plain coupling. */
+  /** `distances` are in km, and null where they play no part. */
   constructor(
     sources: readonly Source[],
     private readonly distances: readonly (readonly number[])[] | null,
