@@ -85,6 +85,11 @@ export class StiffStepper implements Stepper {
     this.system.slope(time, this.next, slope);
   }
 
+  /** The fastest decay of any one component, at the last attempt. */
+  fastestRate(): number {
+    return this.jacobian.reduce((fastest, row, i) => Math.max(fastest, -row[i]), 0);
+  }
+
   private differentiate(time: number, y: Float64Array, slope: Float64Array): void {
     const { system, next: moved, change, jacobian } = this;
     moved.set(y);

@@ -14,6 +14,8 @@ const FIRST_PATIENCE = 100;
 const TRIAL_STEPS = 8;
 /** A stiff step costs about this many explicit ones. */
 const COST_RATIO = 6;
+/** Explicit steps are stable up to 3.3 over the fastest rate. */
+const STABILITY = 3;
 
 /**
  * An adaptive solver. It steps explicitly, tries a stiffly stable method where a span takes many steps, and
@@ -25,11 +27,13 @@ export class OdeSolver {
   private step = 0;
   private stepper: Stepper;
   private readonly explicit: Stepper;
-  private stiff: Stepper | null = null;
+  private stiff: StiffStepper | null = null;
   private readonly slope: Float64Array;
   private patience = FIRST_PATIENCE;
   private stiffSteps = 0;
   private lastExplicitStep = 0;
+  /** Once stiff steps have damped the fast components, an unstable step would pass, and wreck the sensitivities. */
+  private stableStep = Infinity;
 
   constructor(
     private readonly system: OdeSystem,
@@ -43,6 +47,7 @@ export class OdeSolver {
   /** Forgets the last path, so that the next does not depend on it. */
   reset(): void {
     this.step = 0;
+    this.stableStep = Infinity;
     this.stepper = this.explicit;
     this.patience = FIRST_PATIENCE;
   }
@@ -64,6 +69,7 @@ export class OdeSolver {
     if (this.step === 0) this.step = span / 100;
     for (let steps = 0; steps < MOST_STEPS && forced < MOST_FORCED_STEPS; steps++) {
       const { stepper } = this;
+      if (stepper === this.explicit) this.step = Math.min(this.step, this.stableStep);
       const pieces = Math.max(1, Math.ceil((span - done) / Math.max(this.step, smallest)));
       const step = (span - done) / pieces;
       stepper.attempt(this.time, step, y, slope);
@@ -109,6 +115,7 @@ export class OdeSolver {
     this.stiffSteps++;
     if (this.stiffSteps < TRIAL_STEPS || this.step > COST_RATIO * this.lastExplicitStep) return false;
     this.stepper = this.explicit;
+    this.stableStep = STABILITY / (this.stiff?.fastestRate() ?? 0);
     this.patience = Math.min(2 * this.patience, 16 * FIRST_PATIENCE);
     return true;
   }

@@ -177,6 +177,42 @@ describe("the score", () => {
     expectGradient(bind(file, seriesOf(counts)), 1e-3);
   });
 
+  test.each([30, 1000, 2500, 1e5])(
+    "stays exact with an onset rate of %f, on either side of stiffness",
+    (kappa) => {
+      const file = sir(
+        { beta: { start: 0.37 }, kappa: { start: kappa }, gamma: 0.2, N: 1e6 },
+        "beta * exp(-t / 70) * I / N",
+      );
+      file.initial.E = 0;
+      file.flows.infection.to = "E";
+      file.flows.onset = { from: "E", to: "I", rate: "kappa" };
+      const series = seriesOf([40, 200, 420, 560, 600, 520, 400, 250, 150, 70, 30, 12, 5, 2, 1, 0, 0, 0]);
+      const rows = series.rows.map((row) => ({ ...row, start: 7 * row.start, end: 7 * row.end }));
+      expectGradient(bind(file, { ...series, rows }), 2e-5);
+    },
+  );
+
+  test("has no pole where a beta-binomial report just exceeds the true count", () => {
+    const modelAt = (arrivals) =>
+      bind(
+        {
+          initial: { X: 0 },
+          flows: { arrival: { to: "X", rate: "a" } },
+          parameters: { a: { start: arrivals }, rho: { start: 0.7, range: [0, 1] }, theta: { start: 2 } },
+          observe: {
+            cases: { incidence: "arrival", reporting: "rho", family: "betabinomial", theta: "theta" },
+          },
+        },
+        seriesOf([5]),
+      );
+    const logLikAt = (arrivals) => odeLikelihood(modelAt(arrivals)).logLik(startingValues(modelAt(arrivals)));
+    expect(logLikAt(4.4 + 1e-9)).toBeLessThan(logLikAt(5));
+    expect(logLikAt(5 - 1e-9)).toBeCloseTo(logLikAt(5), 6);
+    expect(logLikAt(3.9)).toBe(-Infinity);
+    expectGradient(modelAt(4.7), 1e-4);
+  });
+
   test("names a report that cannot happen", () => {
     const model = bind(sir({ I0: 0 }), seriesOf([0, 0, 4]));
     expect(() => odeLikelihood(model).explainFailure(startingValues(model))).toThrow(

@@ -70,6 +70,11 @@ export interface Ridge {
   depth: number;
 }
 
+/** An optimum that stands this far above a ridge, in log likelihood, is a peak: the data do favour it. */
+const PEAK_HEIGHT = 1;
+
+export const isArbitrary = ({ depth }: Ridge): boolean => depth < PEAK_HEIGHT;
+
 /** The stretches of a walk that are level because other parameters make up for the target. */
 function ridgesAlong({ model, likelihood, penalisedLogLik }: Optimum, target: Target, walk: Walk): Ridge[] {
   const names = estimatedIn(model).map((i) => model.parameters[i].curve ?? model.parameters[i].name);

@@ -6,6 +6,7 @@ import { dispersionFor } from "../../model/families.ts";
 import { initialState, startingValues, valueAt } from "../../model/inputs.ts";
 import type { Model } from "../../model/model.ts";
 import { bisect } from "../../numerics/bisect.ts";
+import { deriveSeed, Random } from "../../numerics/random.ts";
 import { fromUnconstrained } from "../../numerics/range.ts";
 import { clamp, mean, sum } from "../../numerics/summaries.ts";
 import { growthRateOf } from "./growth.ts";
@@ -17,6 +18,7 @@ const REPRODUCTION_NUMBERS = [2, 1.25, 6, 1.03];
 /** Multiples of the measured growth rate, which the depletion of susceptibles and a noisy start both lower. */
 const GROWTH_FACTORS = [1.4, 0.7, 2];
 const TUNING_ROUNDS = 2;
+const DRAWS = 40;
 /** On the unconstrained scale. */
 const GRID = [-6, -4, -3, -2, -1, 0, 1, 2, 4];
 
@@ -141,6 +143,23 @@ function gridFor({ series: { rows } }: Model, { range }: Knob): number[] {
   return [...GRID.map((x) => fromUnconstrained(x, range)), ...within];
 }
 
+/** Parameters of unknown role may matter only together, as a time and the rate after it do. */
+function drawOthers(setting: Setting, values: Float64Array, random: Random): void {
+  const { others } = setting.roles;
+  if (others.length < 2) return;
+  const grids = others.map((knob) => gridFor(setting.model, knob));
+  let least = judge(setting, values);
+  for (let draw = 0; draw < DRAWS; draw++) {
+    const trial = values.slice();
+    for (const [i, knob] of others.entries())
+      knob.set(trial, grids[i][Math.floor(random.uniform() * grids[i].length)]);
+    const error = judge(setting, trial);
+    if (!(error < least)) continue;
+    least = error;
+    values.set(trial);
+  }
+}
+
 /** Moves each parameter of unknown role in turn to the best value on its grid. */
 function scanOthers(setting: Setting, values: Float64Array): void {
   for (const knob of setting.roles.others) {
@@ -207,8 +226,10 @@ function trials({ model, roles, shape, column }: Setting): [gamma: number, growt
 export function outbreakStarts(model: Model): Float64Array[] {
   const setting = model.parameters.some(({ needsStart }) => needsStart) ? settingOf(model) : null;
   if (!setting) return [startingValues(model)];
+  const random = new Random(deriveSeed(1, "outbreak starts"));
   const candidates = trials(setting).map(([gamma, growth]) => {
     const values = firstGuess(setting, gamma, growth);
+    drawOthers(setting, values, random);
     for (let round = 0; round < TUNING_ROUNDS; round++) {
       scanOthers(setting, values);
       tuneToCounts(setting, values, growth);

@@ -38,7 +38,7 @@ const own = <T>(record: Record<string, T>, name: string): T | undefined =>
   Object.hasOwn(record, name) ? record[name] : undefined;
 
 /**
- * The tables with the profiles' intervals. Every other interval is widened to hold its value at the profiles' ends,
+ * The tables with the profiles' intervals. Every interval is widened to hold its value at the profiles' ends,
  * for which `tablesAt` gives the tables at other values; only their estimates are read.
  */
 export function withProfiles(
@@ -51,25 +51,29 @@ export function withProfiles(
     ...row,
     ...widen(row, seen, (other) => read(other)?.estimate),
   });
+  // A profile has said for itself whether it has an end.
+  const reached = seen.map(({ far }) => ({ far, earlier: null }));
+  const profiled = (name: string): Interval | undefined => {
+    const interval = intervals.get(name);
+    const read = ({ parameters, derived }: Tables): number | undefined =>
+      (own(parameters, name) ?? own(derived, name))?.estimate;
+    return interval && widen(interval, reached, read);
+  };
   const named = <Row extends Interval>(pick: (from: Tables) => Record<string, Row>): Record<string, Row> =>
     Object.fromEntries(
       Object.entries(pick(tables)).map(([name, row]) => {
-        const profiled = intervals.get(name);
-        return [
-          name,
-          profiled
-            ? { ...row, lower: profiled.lower, upper: profiled.upper }
-            : wider(row, (other) => own(pick(other), name)),
-        ];
+        const { lower, upper } = profiled(name) ?? wider(row, (other) => own(pick(other), name));
+        return [name, { ...row, lower, upper }];
       }),
     );
+  const constant = { beta: profiled("beta"), R0: profiled("R0"), Rt: profiled("Rt") };
   const transmission = tables.transmission.map((row, r): TransmissionRow => {
     const bounds = (
       name: "beta" | "R0" | "Rt",
       lower: number | null = null,
       upper: number | null = null,
     ): Interval =>
-      intervals.get(name) ??
+      constant[name] ??
       widen({ estimate: row[name] ?? 0, lower, upper }, seen, (other) => other.transmission[r][name]);
     const { lower, upper } = bounds("beta", row.lower, row.upper);
     const R0 = bounds("R0", row.R0Lower, row.R0Upper);
@@ -89,7 +93,7 @@ export function withProfiles(
     rows.map((row, r) => wider(row, (other) => own(other.varying, name)?.[r])),
   ]);
   const { seasonalBeta, susceptibles } = tables.details;
-  const growthRate = intervals.get("growthRate");
+  const growthRate = profiled("growthRate");
   return {
     parameters: named((from) => from.parameters),
     derived: { ...named((from) => from.derived), ...(growthRate && { growthRate }) },

@@ -2,7 +2,7 @@
 import type { Warning } from "../../common/warning.ts";
 import { formatNumber, listInWords } from "../../common/wording.ts";
 import type { Interval, Profile } from "../result.ts";
-import type { Ridge } from "./identifiability.ts";
+import { isArbitrary, type Ridge } from "./identifiability.ts";
 
 export interface ProfileEnd {
   name: string;
@@ -12,9 +12,6 @@ export interface ProfileEnd {
   /** True where the end is open because the optimiser could follow the profile no further. */
   isLost: boolean;
 }
-
-/** An optimum that stands this far above a ridge, in log likelihood, is a peak: the data do favour it. */
-const PEAK_HEIGHT = 1;
 
 function remedyFor({ names }: Ridge): string {
   const flags = names.includes("gamma") ? "--infectious-period or --set" : "--set";
@@ -49,8 +46,7 @@ export function profileWarnings(
   ridge: Ridge,
   growth: Interval | undefined,
 ): Warning[] {
-  const isArbitrary = ridge.depth < PEAK_HEIGHT;
-  const untold = ends.filter(({ name }) => !(isArbitrary && ridge.names.includes(name)));
+  const untold = ends.filter(({ name }) => !(isArbitrary(ridge) && ridge.names.includes(name)));
   const open = untold.filter(({ kind, isLost }) => kind === "open" && !isLost);
   const lost = untold.filter(({ isLost }) => isLost);
   const bounds = untold
@@ -60,11 +56,11 @@ export function profileWarnings(
         `${name} to be as ${side === "lower" ? "low" : "high"} as ${formatNumber(bound ?? 0)}`,
     );
   const together =
-    !isArbitrary && ridge.names.length > 1
+    !isArbitrary(ridge) && ridge.names.length > 1
       ? ` The estimates fit best, but the fit is only a little worse when ${listInWords(ridge.names)} change together. ${remedyFor(ridge)}`
       : "";
   const found: [code: string, message: string | false][] = [
-    ["not-identifiable", isArbitrary && notIdentifiable(ridge, growth)],
+    ["not-identifiable", isArbitrary(ridge) && notIdentifiable(ridge, growth)],
     ["open-interval", open.length > 0 && `The data set no ${limitsOf(open)}.${together}`],
     [
       "profile-lost",

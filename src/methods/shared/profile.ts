@@ -4,9 +4,17 @@ import type { Warning } from "../../common/warning.ts";
 import { fromUnconstrained } from "../../numerics/range.ts";
 import { criticalValue } from "../../numerics/special.ts";
 import type { Interval, Profile } from "../result.ts";
-import { nuisancesOf, type Ridge, ridgesThrough, screen, stretchBefore } from "./identifiability.ts";
+import {
+  isArbitrary,
+  nuisancesOf,
+  type Ridge,
+  ridgesThrough,
+  screen,
+  stretchBefore,
+} from "./identifiability.ts";
 import { findOptimum, type Optimum } from "./optimum.ts";
 import { toValues } from "./posterior.ts";
+import { skeletonOf } from "./profile-skeleton.ts";
 import { type Target, targetsOf } from "./profile-targets.ts";
 import { type ProfileSettings, walkProfiles } from "./profile-tasks.ts";
 import type { Walk } from "./profile-walk.ts";
@@ -41,14 +49,23 @@ interface Survey {
   better?: Walk;
 }
 
-async function survey(optimum: Optimum, settings: ProfileSettings, context: RunContext): Promise<Survey> {
+async function survey(
+  optimum: Optimum,
+  settings: ProfileSettings,
+  known: Ridge[],
+  context: RunContext,
+): Promise<Survey> {
   const targets = targetsOf(optimum.model, optimum.point);
   const walked = new Map<Target, Walk[]>();
-  const ridges: Ridge[] = [];
+  const ridges = [...known];
   const isOnRidge = (name: string): boolean => ridges.some(({ names }) => names.includes(name));
   const { useless, suspects } =
     settings.intervals === "profile" ? { useless: targets, suspects: targets } : screen(targets, optimum);
-  for (let pending = suspects; pending.length > 0; ) {
+  // On a ridge the covariance says nothing reliable about what is on it, or about derived quantities.
+  const isAffected = ({ name, coordinate }: Target): boolean =>
+    isOnRidge(name) || (ridges.length > 0 && coordinate === null);
+  let pending = targets.filter((target) => suspects.includes(target) || isAffected(target));
+  while (pending.length > 0) {
     const walks = await walkProfiles(optimum, pending, settings, context);
     const better = walks.find(({ end }) => end === "better");
     if (better) return { walked: [], ridge: { names: [], depth: Infinity }, better };
@@ -57,9 +74,6 @@ async function survey(optimum: Optimum, settings: ProfileSettings, context: RunC
       walked.set(target, sides);
       ridges.push(...ridgesThrough(optimum, target, sides));
     });
-    // On a ridge the covariance says nothing reliable about what is on it, or about derived quantities.
-    const isAffected = ({ name, coordinate }: Target): boolean =>
-      isOnRidge(name) || (ridges.length > 0 && coordinate === null);
     pending = targets.filter((target) => !walked.has(target) && isAffected(target));
   }
   const inOrder = new Set(optimum.model.parameters.map(({ name, curve }) => curve ?? name));
@@ -97,7 +111,19 @@ function witnessOf({ model }: Optimum, target: Target, walk: Walk): Witness {
   };
 }
 
-function summarise(optimum: Optimum, { walked, ridge }: Survey, settings: ProfileSettings): Examination {
+function joined(own: Interval, other: Interval = own): Interval {
+  const lower = own.lower === null || other.lower === null ? null : Math.min(own.lower, other.lower);
+  const upper = own.upper === null || other.upper === null ? null : Math.max(own.upper, other.upper);
+  return { ...own, lower, upper };
+}
+
+/** The intervals are stretched to hold those of the `skeleton`. */
+function summarise(
+  optimum: Optimum,
+  { walked, ridge }: Survey,
+  settings: ProfileSettings,
+  skeleton?: Map<string, Interval>,
+): Examination {
   const cutOff = optimum.penalisedLogLik - criticalValue(settings.level) ** 2 / 2;
   const nuisances = settings.intervals === "wald" ? nuisancesOf(optimum.model) : new Set();
   const profiles: Profile[] = [];
@@ -116,7 +142,7 @@ function summarise(optimum: Optimum, { walked, ridge }: Survey, settings: Profil
       .map(({ at, logLik }) => ({ value: fromUnconstrained(at, range), logLik }));
     profiles.push({ name, points, cutOff, lowerEnd: lower.kind, upperEnd: upper.kind });
     const estimate = fromUnconstrained(target.measure(optimum.point), range);
-    intervals.set(name, { estimate, lower: lower.bound, upper: upper.bound });
+    intervals.set(name, joined({ estimate, lower: lower.bound, upper: upper.bound }, skeleton?.get(name)));
     if (nuisances.has(name) && !ridge.names.includes(name)) continue;
     witnesses.push(...walks.map((walk) => witnessOf(optimum, target, walk)));
     if (coordinate === null && ridge.names.length > 0) continue;
@@ -129,24 +155,56 @@ function summarise(optimum: Optimum, { walked, ridge }: Survey, settings: Profil
   return { optimum, profiles, intervals, ridge: ridge.names, witnesses, warnings };
 }
 
+/** Surveys an optimum, and starts again from any better one that a profile finds. */
+async function surveyBest(
+  first: Optimum,
+  settings: ProfileSettings,
+  known: Ridge[],
+  context: RunContext,
+): Promise<{ optimum: Optimum; found: Survey }> {
+  let optimum = first;
+  for (let restarts = 0; ; restarts++) {
+    const found = await survey(optimum, settings, known, context);
+    if (!found.better) {
+      // A climb cannot tell that it has arrived at a kink, as where a switch in a rate meets the end of a report.
+      const ends = found.walked.flatMap(([, walks]) => walks.map(({ end }) => end));
+      const isShownBest =
+        settings.intervals === "profile" && ends.length > 0 && ends.every((end) => end === "crossed");
+      return { optimum: isShownBest ? { ...optimum, converged: true } : optimum, found };
+    }
+    const { model, likelihood, weights } = optimum;
+    const values = toValues(model, found.better.inside[found.better.inside.length - 1].point);
+    const rough = await findOptimum(model, likelihood, values, context, { weights, maxSteps: 20 });
+    optimum = await settle(rough ?? likelihood.explainFailure(values), context);
+    if (restarts === MOST_RESTARTS) return { optimum: { ...optimum, converged: false }, found };
+  }
+}
+
+/** The ridge of a stochastic model's deterministic skeleton, with the intervals along it. */
+async function skeletonRidge(
+  stochastic: Optimum,
+  level: number,
+  context: RunContext,
+): Promise<{ ridge: Ridge; intervals: Map<string, Interval> } | null> {
+  const skeleton = await skeletonOf(stochastic, context);
+  if (!skeleton) return null;
+  const settings: ProfileSettings = { engine: "ode", level, intervals: "wald" };
+  const { optimum, found } = await surveyBest(skeleton, settings, [], context);
+  if (!isArbitrary(found.ridge)) return null;
+  return { ridge: found.ridge, intervals: summarise(optimum, found, settings).intervals };
+}
+
 /** Profiles what the settings ask for and whatever may be on a ridge. A better optimum restarts the fit. */
 export async function examineOptimum(
   first: Optimum,
   settings: ProfileSettings,
   context: RunContext,
 ): Promise<Examination> {
-  let optimum = first;
-  for (let restarts = 0; ; restarts++) {
-    const found = await survey(optimum, settings, context);
-    if (!found.better) return summarise(optimum, found, settings);
-    const { model, likelihood, weights } = optimum;
-    const values = toValues(model, found.better.inside[found.better.inside.length - 1].point);
-    const rough = await findOptimum(model, likelihood, values, context, { weights, maxSteps: 20 });
-    optimum = await settle(rough ?? likelihood.explainFailure(values), context);
-    if (restarts < MOST_RESTARTS) continue;
-    const examination = summarise({ ...optimum, converged: false }, found, settings);
-    const message =
-      "Each profile found a better optimum than the last: the likelihood has many peaks, and neither the estimates nor their intervals can be trusted. Fix more parameters, or give starts with --start.";
-    return { ...examination, warnings: [{ code: "many-optima", message }] };
-  }
+  const skeleton = settings.engine === "ode" ? null : await skeletonRidge(first, settings.level, context);
+  const { optimum, found } = await surveyBest(first, settings, skeleton ? [skeleton.ridge] : [], context);
+  const examination = summarise(optimum, found, settings, skeleton?.intervals);
+  if (!found.better) return examination;
+  const message =
+    "Each profile found a better optimum than the last: the likelihood has many peaks, and neither the estimates nor their intervals can be trusted. Fix more parameters, or give starts with --start.";
+  return { ...examination, warnings: [{ code: "many-optima", message }] };
 }

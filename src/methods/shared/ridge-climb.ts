@@ -132,6 +132,8 @@ export function ridgeClimber(model: Model): Climber {
     if (!(slopes[pivot] > BENT * scale)) return climb(objective, start, settings);
     const charted = straightened(objective, growth, start, pivot, scale);
     const summit = await climb(charted, start.with(pivot, growth(start) / scale), settings);
+    // A very fast rate leaves too much rounding error in the growth rate to steer by.
+    if (summit?.slope.original === start && !summit.converged) return climb(objective, start, settings);
     return summit && { ...summit, point: summit.slope.original, slope: summit.slope.found };
   };
   return async <Found extends Slope>(

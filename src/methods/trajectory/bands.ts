@@ -13,11 +13,11 @@ import { principalSteps } from "../shared/uncertainty.ts";
 export interface Band {
   /** For each mean, its quantiles at the normal scores that were asked for. */
   quantiles: number[][];
-  /** The number of equal draws that the weighted ones are worth; null for the delta method. */
+  /** The number of equal draws that they are worth once weighted, which shows how normal the likelihood is; null for the delta method. */
   effectiveDraws: number | null;
 }
 
-export const DRAWS = 1000;
+const DRAWS = 1000;
 /** Keeps the table of draws under 200 MB. */
 const MOST_CELLS = 25e6;
 /** Beyond this standard error of a log mean, a band says only that nothing is known. */
@@ -83,22 +83,21 @@ export async function drawnBand(
     const ran = predictions.walk(toValues(model, drawn), (_column, _report, parts) => {
       path[cell++] = parts[MEAN];
     });
-    const logWeight = weighted
-      ? objective.value(drawn) - penalisedLogLik + sum(normals.map((z) => z * z)) / 2
-      : 0;
-    if (!ran || !path.every(Number.isFinite) || !Number.isFinite(logWeight)) continue;
+    const logWeight = objective.value(drawn) - penalisedLogLik + sum(normals.map((z) => z * z)) / 2;
+    if (!ran || !path.every(Number.isFinite) || Number.isNaN(logWeight)) continue;
     means.push(path);
     logWeights.push(logWeight);
   }
-  if (means.length === 0) return null;
   const heaviest = Math.max(...logWeights);
+  if (heaviest === -Infinity) return null;
   const weights = logWeights.map((logWeight) => Math.exp(logWeight - heaviest));
+  const used = weighted ? weights : weights.map(() => 1);
   const probabilities = scores.map(normalCdf);
   return {
     quantiles: Array.from({ length: cells }, (_, cell) =>
       weightedQuantiles(
         means.map((path) => path[cell]),
-        weights,
+        used,
         probabilities,
       ),
     ),

@@ -34,8 +34,9 @@ import type { StartRow, TrajectoryDetails } from "./details.ts";
 import { fittedRows, scoresFor } from "./fitted.ts";
 import { outbreakIntervals } from "./outbreak.ts";
 import { withPearsonDispersion } from "./quasi.ts";
+import { disagreement, rivalsAmong } from "./rivals.ts";
 import { slicesOf } from "./slices.ts";
-import { disagreement, fitFromStarts } from "./starts.ts";
+import { fitFromStarts } from "./starts.ts";
 
 /** With more estimated parameters than this, intervals are Wald's unless profiles are asked for. */
 const FEW_PARAMETERS = 8;
@@ -107,7 +108,7 @@ function cautions({ model, converged }: Optimum, band: Band | null): Warning[] {
     [
       draws < FEWEST_DRAWS,
       "few-draws",
-      `The band of the trajectory rests on only ${Math.round(draws)} effective draws, as the likelihood is far from normal. Use --bands delta.`,
+      `The likelihood is far from normal: the draws behind the bands of the trajectory and the predictions are worth only ${Math.round(draws)}. Use --bands delta.`,
     ],
     [
       model.flows.some(({ noise }) => noise !== null),
@@ -128,7 +129,7 @@ async function fit(request: FitRequest, context: RunContext): Promise<MethodResu
     { engine: "ode", level, intervals },
     context,
   );
-  const { optimum, ridge, profiles, witnesses } = examination;
+  const { optimum, ridge, profiles } = examination;
   const { model, values } = optimum;
 
   // Along a ridge or a flexible curve the Hessian is nearly singular by chance; Fisher's information stays reliable.
@@ -137,7 +138,13 @@ async function fit(request: FitRequest, context: RunContext): Promise<MethodResu
   const estimated: Estimated = { model, values, level, uncertainty: { covariance } };
   const states = statesOf(model);
   const tablesFor = (at: Estimated): Tables => withGrowthRate(tablesOf(at, states), at);
-  const tables = withProfiles(tablesFor(estimated), examination, (other) =>
+  const own = tablesFor(estimated);
+  const rivals = rivalsAmong(starts, examination, own.parameters, level);
+  const witnesses = [
+    ...examination.witnesses,
+    ...rivals.map((rival) => ({ values: rival.values, earlier: null })),
+  ];
+  const tables = withProfiles(own, { ...examination, witnesses }, (other) =>
     tablesFor({ ...estimated, values: other, uncertainty: null }),
   );
   const band = await bandOf(optimum, covariance, request, context);
@@ -169,7 +176,7 @@ async function fit(request: FitRequest, context: RunContext): Promise<MethodResu
     warnings: [
       ...found.warnings,
       ...examination.warnings,
-      ...disagreement(starts, tables.parameters, level),
+      ...disagreement(starts, rivals, level),
       ...reportsAtLimit(optimum),
       ...unexplainedReports(fitted, series),
       ...patternedResiduals(fitted, "Try --method laplace, which allows for chance in the epidemic itself."),

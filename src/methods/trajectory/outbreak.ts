@@ -24,6 +24,7 @@ const MOST_STRIDES_BEYOND = 100;
 const STRIDES_WITHIN = 32;
 /** Where beta varies, a final size that rests more than this on its unknown future is not given. */
 const MOST_UNSEEN = 0.02;
+const NEARLY_ALL = 0.9999;
 
 const varies = (model: Model): boolean => variablesIn(flowSizes(model), "input").length > 0;
 
@@ -101,8 +102,16 @@ export function outbreakIntervals(fit: Estimated, witnesses: readonly Witness[])
   const summary = outbreakSummary(model);
   if (!summary) return {};
   const N = model.parameters.findIndex(({ name }) => name === "N");
-  const people: Range = N >= 0 && !estimatedIn(model).includes(N) ? [0, values[N]] : POSITIVE;
-  const intervals = intervalsOf(fit, summary, { rangeOf: (i) => (i === 0 ? UNBOUNDED : people) });
+  const people = N >= 0 && !estimatedIn(model).includes(N) ? values[N] : Infinity;
+  const centre = summary(values);
+  // The logit of a share that is all but 1 has no useful error.
+  const rangeOf = (i: number): Range =>
+    i === 0 ? UNBOUNDED : centre[i] < NEARLY_ALL * people ? [0, people] : POSITIVE;
+  const intervals = intervalsOf(fit, summary, { rangeOf }).map((interval, i) =>
+    i > 0 && interval.upper !== null && centre[i] <= people * (1 + OVER)
+      ? { ...interval, upper: Math.max(centre[i], Math.min(people, interval.upper)) }
+      : interval,
+  );
   const [{ estimate, lower }] = intervals;
   // A peak at a jump in beta stays put under small changes, which says nothing of larger ones.
   const isPinned =

@@ -1,13 +1,9 @@
-// The fit from several starts, and whether they agree.
+// The fit from several starts.
 import type { RunContext } from "../../common/task.ts";
-import type { Warning } from "../../common/warning.ts";
-import { formatNumber, listInWords } from "../../common/wording.ts";
 import type { Likelihood } from "../../engines/likelihood.ts";
 import type { Model } from "../../model/model.ts";
 import { deriveSeed, Random } from "../../numerics/random.ts";
-import { criticalValue } from "../../numerics/special.ts";
 import type { FitRequest } from "../method.ts";
-import type { Interval } from "../result.ts";
 import { findOptimum, type Optimum } from "../shared/optimum.ts";
 import { estimatedIn, toPoint, toValues } from "../shared/posterior.ts";
 import { settle } from "../shared/ridge-climb.ts";
@@ -24,6 +20,7 @@ const JITTER_TRIES = 20;
 const WORTH_SHARING = 2000;
 /** Climbs that end this close in log likelihood have found the same optimum, or the same ridge. */
 const SAME_OPTIMUM = 0.1;
+const TIE = 0.03;
 
 /** The self-starts, and then random points about them at which the model can be run. */
 function withJitter(
@@ -74,7 +71,11 @@ export async function fitFromStarts(
     );
   } else for (const start of starts) ascents.push(await ascend(model, likelihood, start, context));
 
-  const [best] = ascents.filter((ascent) => ascent !== null).sort((a, b) => b.logLik - a.logLik);
+  const ended = ascents.filter((ascent) => ascent !== null).sort((a, b) => b.logLik - a.logLik);
+  // Of ends that tie, one inside the ranges shows more of the likelihood than one on a bound.
+  const [best] = ended
+    .filter(({ logLik }) => logLik > ended[0].logLik - TIE)
+    .sort((a, b) => a.bounds - b.bounds);
   const from = best ? Float64Array.from(best.values) : own[0];
   const optimum = await findOptimum(model, likelihood, from, context, { tolerance: 0.01 });
   const rows = ascents.map((ascent): StartRow => {
@@ -85,36 +86,4 @@ export async function fitFromStarts(
     return { logLik: ascent?.logLik ?? null, reachedBest, parameters: Object.fromEntries(estimates) };
   });
   return { optimum: await settle(optimum ?? likelihood.explainFailure(from), context), starts: rows };
-}
-
-/**
- * A few starts that end far below the rest are usual. A best that few reach is not, nor a rival that fits about as
- * well and lies outside the intervals.
- */
-export function disagreement(
-  starts: readonly StartRow[],
-  intervals: Readonly<Record<string, Interval>>,
-  level: number,
-): Warning[] {
-  const ended = starts
-    .flatMap(({ logLik, ...row }) => (logLik === null ? [] : [{ ...row, logLik }]))
-    .sort((a, b) => b.logLik - a.logLik);
-  const gapOf = ({ logLik }: { logLik: number }): number => ended[0].logLik - logLik;
-  const close = ended.filter((start) => gapOf(start) < criticalValue(level) ** 2 / 2);
-  const isOutside = ([name, value]: [string, number]): boolean =>
-    value < (intervals[name]?.lower ?? -Infinity) || value > (intervals[name]?.upper ?? Infinity);
-  const rival = close.find(
-    ({ reachedBest, parameters }) => !reachedBest && Object.entries(parameters).some(isOutside),
-  );
-  const opening = `The starts disagree: ${ended.filter(({ reachedBest }) => reachedBest).length} of ${ended.length} reached the best optimum.`;
-  if (rival) {
-    const values = Object.entries(rival.parameters).map(
-      ([name, value]) => `${name} = ${formatNumber(value)}`,
-    );
-    const message = `${opening} Another fits about as well (${formatNumber(gapOf(rival), 2)} lower in log likelihood), yet lies outside the intervals: ${listInWords(values)}.`;
-    return [{ code: "starts-disagree", message }];
-  }
-  if (ended.length < 2 || (close.length > 1 && 3 * close.length >= ended.length)) return [];
-  const message = `${opening} The likelihood has several peaks, and a better one may exist: try more with --starts.`;
-  return [{ code: "starts-disagree", message }];
 }

@@ -4,6 +4,7 @@ import type { Likelihood } from "../../engines/likelihood.ts";
 import { odeLikelihood } from "../../engines/ode/likelihood.ts";
 import { bindModel } from "../../model/bind.ts";
 import type { Model, ModelSpec } from "../../model/model.ts";
+import { onBound } from "../shared/covariance.ts";
 import { isReplenished } from "../shared/growth.ts";
 import { findOptimum } from "../shared/optimum.ts";
 import { settle } from "../shared/ridge-climb.ts";
@@ -20,6 +21,8 @@ export interface Ascent {
   values: number[];
   /** With the smoothness penalty at its first weight, where there is one. */
   logLik: number;
+  /** The number of parameters on a bound. */
+  bounds: number;
 }
 
 const TOLERANCE = 0.01;
@@ -62,7 +65,13 @@ export async function ascend(
   };
   const rough = await findOptimum(model, likelihood, values, context, settings);
   const optimum = rough && !recurs ? await settle(rough, context, TOLERANCE) : rough;
-  return optimum && { values: [...optimum.values], logLik: optimum.penalisedLogLik };
+  return (
+    optimum && {
+      values: [...optimum.values],
+      logLik: optimum.penalisedLogLik,
+      bounds: onBound(optimum).length,
+    }
+  );
 }
 
 export const ascentTask: Task<{ spec: ModelSpec; series: Series; start: Start }, Ascent | null> = {

@@ -20,7 +20,10 @@ const MOST_STARTS_SHOWN = 12;
 
 function trajectoryFigures(result: FitResult, trajectory: TrajectoryDetails["trajectory"]): Figure[] {
   const { bands, effectiveDraws } = trajectory;
-  const draws = effectiveDraws === null ? "" : ` (worth ${countOf(Math.round(effectiveDraws), "draw")})`;
+  const draws =
+    effectiveDraws === null || bands !== "weighted"
+      ? ""
+      : ` (worth ${countOf(Math.round(effectiveDraws), "draw")})`;
   return fittedColumns(result).map(({ column, rows, suffix }) => {
     const means = trajectory.rows.filter((row) => row.column === column);
     const caption = `The expected report, with its band ${BAND_IN_WORDS[bands]}${draws}. It leaves out the scatter of the reports, so many lie outside it. ${samplingNote(rows)}`;
