@@ -4,8 +4,11 @@ import type { RunContext } from "../../common/task.ts";
 import { formatNumber } from "../../common/wording.ts";
 import type { Model } from "../../model/model.ts";
 import { quadraticForm } from "../../numerics/linear.ts";
+import { onBound } from "../shared/covariance.ts";
+import { nuisancesOf } from "../shared/identifiability.ts";
 import { findOptimum, type Optimum } from "../shared/optimum.ts";
-import { toPoint, type Weights } from "../shared/posterior.ts";
+import { estimatedIn, toPoint, type Weights } from "../shared/posterior.ts";
+import { startingPoints } from "../shared/starts.ts";
 import { forwardError } from "./forward-error.ts";
 import { ProfiledLikelihood } from "./outer.ts";
 import { type CountShape, levelReference, type Reference } from "./reference.ts";
@@ -73,28 +76,40 @@ export async function fitAt(
   const { model } = from;
   const { tolerance, maxSteps, rounds } = effort;
   const stage = `Profiling at lambda ${formatNumber(lambda)}`;
-  let last: Stage | undefined;
-  for (let round = 0; round < rounds && !last?.settled; round++) {
-    const reference = last?.smoothed ?? from;
+  const fitRound = async (reference: Reference, weights: Weights | undefined): Promise<Stage> => {
     const likelihood = new ProfiledLikelihood(model, reference, lambda);
-    const weights = last?.optimum.weights ?? penalties;
+    const settings = { tolerance, maxSteps, weights, stage };
     const optimum: Optimum =
-      (await findOptimum(model, likelihood, reference.values, context, {
-        tolerance,
-        maxSteps,
-        weights,
-        stage,
-      })) ?? likelihood.explainFailure(reference.values);
+      (await findOptimum(model, likelihood, reference.values, context, settings)) ??
+      likelihood.explainFailure(reference.values);
     const before = toPoint(model, reference.values);
     const move = optimum.point.map((x, i) => x - before[i]);
     const settled = optimum.converged && quadraticForm(optimum.score.information, move) < 100 * tolerance;
-    last = { lambda, optimum, smoothed: smoothedAt(model, likelihood, optimum.values), settled };
+    return { lambda, optimum, smoothed: smoothedAt(model, likelihood, optimum.values), settled };
+  };
+  let last = await fitRound(from, penalties);
+  for (let round = 1; round < rounds && !last.settled; round++) {
+    const next = await unlessFailed(() => fitRound(last.smoothed, last.optimum.weights));
+    if (!next) break;
+    last = next;
   }
-  return last as Stage;
+  return last;
 }
 
-const stepTo = (lambda: number, { smoothed, optimum }: Stage, context: RunContext): Promise<Stage> =>
-  fitAt(lambda, smoothed, optimum.weights, ROUGH, context);
+/** A free path leaves the reports no noise. Their dispersion then runs to a bound, from which it could not return. */
+function released({ smoothed, optimum }: Stage): Reference {
+  const { model } = optimum;
+  const [free, nuisances] = [estimatedIn(model), nuisancesOf(model)];
+  const stuck = onBound(optimum)
+    .map((j) => free[j])
+    .filter((i) => nuisances.has(model.parameters[i].name));
+  if (stuck.length === 0) return smoothed;
+  const [start] = startingPoints(model);
+  return { ...smoothed, values: smoothed.values.map((value, i) => (stuck.includes(i) ? start[i] : value)) };
+}
+
+const stepTo = (lambda: number, from: Stage, context: RunContext): Promise<Stage> =>
+  fitAt(lambda, lambda > from.lambda ? released(from) : from.smoothed, from.optimum.weights, ROUGH, context);
 
 /** Goes to a lambda by strides, since a stiff fit needs a close start. */
 export async function approach(lambda: number, from: Stage, context: RunContext): Promise<Stage> {

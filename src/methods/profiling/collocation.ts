@@ -47,7 +47,7 @@ export class Collocation {
     const { offsets } = reference;
     const { rows } = model.series;
     const activityAt = activityOf(reference);
-    const knots = knotsFor(model, activityAt);
+    const knots = knotsFor(model, activityAt, reference.counts === null);
     const size = offsets.length;
     this.start = onKnots(reference.path, knots);
     this.misfits = this.start.coefficients.length;

@@ -11,15 +11,39 @@ export interface Count {
 }
 
 const LEAST_VARIANCE = 1e-12;
+const LEAST_SCALE = 1e-6;
 /** Of finite differences, as a share of the distance over which the density changes. */
 const STEP = 1e-3;
 
+/** A report cannot exceed the true count. A steep slope in place of that wall lets the fit find its way back. */
 export function logDensityOf(
   { observed, family }: Count,
   mean: number,
   { reporting, dispersion }: CountShape,
 ): number {
-  const value = FAMILIES[family].logDensity(observed, mean, dispersion, mean / reporting);
+  const { logDensity } = FAMILIES[family];
+  const count = mean / reporting;
+  const shortfall = family.endsWith("binomial") ? observed - count : 0;
+  const value =
+    shortfall > 0
+      ? logDensity(observed, reporting * observed, dispersion, observed) -
+        shortfall ** 2 / (observed + 1) -
+        shortfall
+      : logDensity(observed, mean, dispersion, count);
+  return Number.isNaN(value) ? -Infinity : value;
+}
+
+/**
+ * What the inner fit goes by: the log density, but for the binomial families, whose wall would stop Newton's
+ * method. For them it is the quasi-likelihood of the same mean and variance.
+ */
+export function smoothingDensityOf(count: Count, mean: number, shape: CountShape): number {
+  const { observed, family } = count;
+  if (!family.endsWith("binomial")) return logDensityOf(count, mean, shape);
+  const { reporting, dispersion: theta } = shape;
+  const [size, share] = family === "binomial" ? [Infinity, 1] : [reporting * theta, theta / (theta + 1)];
+  const value =
+    FAMILIES.negbin.logDensity(observed, mean, size, 0) / Math.max(LEAST_SCALE, (1 - reporting) * share);
   return Number.isNaN(value) ? -Infinity : value;
 }
 
@@ -53,8 +77,9 @@ export function slopesInMean(
   count: Count,
   mean: number,
   shape: CountShape,
+  densityOf = logDensityOf,
 ): [slope: number, curvature: number] {
   const spread = Math.sqrt(varianceOf(count, mean, shape));
   const scale = count.family === "normal" ? spread : Math.min(spread, mean / 10);
-  return differences((moved) => logDensityOf(count, moved, shape), mean, scale);
+  return differences((moved) => densityOf(count, moved, shape), mean, scale);
 }

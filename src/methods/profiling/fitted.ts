@@ -29,3 +29,10 @@ export function fittedRows({ model, counts: shapes }: Smoothed, level: number): 
     }),
   );
 }
+
+/** A smoother makes neighbouring residuals oppose each other, so only their agreement tells against the model. */
+export function comeInRuns(fitted: readonly FittedRow[]): boolean {
+  return (
+    fitted.reduce((total, row, i) => total + (row.residual ?? 0) * (fitted[i - 1]?.residual ?? 0), 0) > 0
+  );
+}

@@ -5,7 +5,7 @@ import { type Banded, bandedCholesky, bandedGram, solveBanded } from "../../nume
 import { dot } from "../../numerics/linear.ts";
 import type { Slopes } from "./along-path.ts";
 import type { Collocation } from "./collocation.ts";
-import { type Count, logDensityOf, slopesInMean, varianceOf } from "./counts.ts";
+import { type Count, slopesInMean, smoothingDensityOf, varianceOf } from "./counts.ts";
 import type { CountShape } from "./reference.ts";
 
 /** An equation with this weight holds to working precision; more would drown the data in rounding error. */
@@ -110,7 +110,7 @@ export class InnerFit {
     let total = 0;
     for (let i = 0; i < misfits; i++) total += 0.5 * weights[i] * outputs[i] ** 2;
     for (const count of this.counts)
-      total -= logDensityOf(count, outputs[misfits + count.index], this.shapeOf(count));
+      total -= smoothingDensityOf(count, outputs[misfits + count.index], this.shapeOf(count));
     return Number.isNaN(total) ? Infinity : total;
   }
 
@@ -124,7 +124,7 @@ export class InnerFit {
     for (let i = 0; i < misfits; i++) forces[i] = weights[i] * outputs[i];
     for (const count of this.counts) {
       const row = misfits + count.index;
-      const [slope, curvature] = slopesInMean(count, outputs[row], this.shapeOf(count));
+      const [slope, curvature] = slopesInMean(count, outputs[row], this.shapeOf(count), smoothingDensityOf);
       forces[row] = -slope;
       curvatures[row] = curvature;
       weights[row] = 1 / varianceOf(count, outputs[row], this.shapeOf(count));

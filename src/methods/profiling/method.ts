@@ -2,27 +2,24 @@
 // to the counts and, with weight lambda, to the equations; the parameters are those whose splines fit the counts.
 import { InputError } from "../../common/errors.ts";
 import type { RunContext } from "../../common/task.ts";
-import { isRecurrent } from "../../data/series.ts";
 import { requireEquations } from "../../engines/ode/path.ts";
 import { bindModel } from "../../model/bind.ts";
 import { FAMILIES } from "../../model/families.ts";
-import { UNBOUNDED } from "../../numerics/range.ts";
-import { sum } from "../../numerics/summaries.ts";
 import type { FitRequest, Method } from "../method.ts";
 import { DEFAULT_LEVEL } from "../options.ts";
 import type { Interval, MethodResult } from "../result.ts";
 import { effectiveParameters, withFewCounts } from "../shared/covariance.ts";
-import { fittedModelOf, type Tables, tablesOf } from "../shared/estimates.ts";
-import { growthRateOf } from "../shared/growth.ts";
-import { unexplainedReports } from "../shared/residual-warnings.ts";
-import { type Estimated, intervalsOf } from "../shared/uncertainty.ts";
+import { fittedModelOf, type Tables, tablesOf, withGrowthRate } from "../shared/estimates.ts";
+import { patternedResiduals, unexplainedReports } from "../shared/residual-warnings.ts";
+import type { Estimated } from "../shared/uncertainty.ts";
 import type { Trial } from "./cascade.ts";
 import type { LambdaTrial, ProfilingDetails } from "./details.ts";
-import { fittedRows } from "./fitted.ts";
+import { comeInRuns, fittedRows } from "./fitted.ts";
 import { horizonOf } from "./forward-error.ts";
 import { searchProfiles } from "./search.ts";
+import { pathDfOf } from "./smoothed.ts";
 import { smoothedStates } from "./states.ts";
-import { sandwichCovariance } from "./uncertainty.ts";
+import { covariancesOf } from "./uncertainty.ts";
 import { namesOnBound, profilingWarnings } from "./warnings.ts";
 
 const levelOf = ({ derived, parameters }: Tables): Interval | undefined =>
@@ -33,31 +30,24 @@ function describeTrial({ lambda, forwardError, optimum: { model, values } }: Tri
   return { lambda, forwardError, meanBeta: levelOf(tables)?.estimate ?? null };
 }
 
-function growthOf(estimated: Estimated): Record<string, Interval> {
-  const { model, values } = estimated;
-  const rateAt = isRecurrent(model.series) ? null : growthRateOf(model);
-  if (!rateAt || !Number.isFinite(rateAt(values))) return {};
-  const [growthRate] = intervalsOf(estimated, (at) => Float64Array.of(rateAt(at)), {
-    rangeOf: () => UNBOUNDED,
-  });
-  return { growthRate };
-}
-
 async function fit(request: FitRequest, context: RunContext): Promise<MethodResult> {
   const { level, series } = request;
   const search = await searchProfiles(request, context);
   const { optimum, smoothed, lambda, settled } = search.stage;
   const { model, values } = optimum;
   const df = effectiveParameters(optimum);
-  const covariance = withFewCounts(await sandwichCovariance(search.stage), optimum, df, level);
+  const { found, assumed } = await covariancesOf(search.stage, context);
+  // A given lambda is taken at its word, so that the intervals too become those of trajectory matching.
+  const used = request.options.lambda === undefined ? found : assumed;
+  const widening = Math.max(1, ...used.map((row, j) => (row[j] > 0 ? Math.sqrt(found[j][j] / row[j]) : 1)));
+  const covariance = withFewCounts(used, optimum, df, level);
   const estimated: Estimated = { model, values, level, uncertainty: { covariance } };
-  const tables = tablesOf(estimated, smoothedStates(smoothed));
+  const tables = withGrowthRate(tablesOf(estimated, smoothedStates(smoothed)), estimated);
   for (const name of namesOnBound(optimum))
     Object.assign(tables.parameters[name], { lower: null, upper: null });
   const fitted = fittedRows(smoothed, level);
   const trials = search.trials.filter(({ forwardError }) => Number.isFinite(forwardError)).map(describeTrial);
   const meanBeta = levelOf(tables);
-  const pathDf = sum(smoothed.counts.map(({ leverage }) => leverage));
   const details: ProfilingDetails = {
     ...tables.details,
     form: search.form,
@@ -66,7 +56,7 @@ async function fit(request: FitRequest, context: RunContext): Promise<MethodResu
       trial.lambda === lambda ? { ...trial, meanBeta: meanBeta?.estimate ?? null } : trial,
     ),
     horizon: horizonOf(model),
-    pathDf,
+    pathDf: pathDfOf(smoothed),
   };
   return {
     status: settled ? "converged" : "not-converged",
@@ -75,12 +65,12 @@ async function fit(request: FitRequest, context: RunContext): Promise<MethodResu
     df,
     particleLogLik: null,
     ...tables,
-    derived: { ...growthOf(estimated), ...tables.derived },
     fitted,
     warnings: [
       ...search.warnings,
-      ...profilingWarnings({ optimum, converged: settled, covariance, trials, meanBeta, pathDf }),
+      ...profilingWarnings(search.stage, { covariance, trials, meanBeta, widening }),
       ...unexplainedReports(fitted, series),
+      ...(comeInRuns(fitted) ? patternedResiduals(fitted, "Try another --beta, or --method laplace.") : []),
     ],
     details,
     fittedModel: fittedModelOf(estimated, optimum.weights),

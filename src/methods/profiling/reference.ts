@@ -37,11 +37,15 @@ export function levelReference(model: Model, values: Float64Array): Reference {
 }
 
 /** At lambda = 1 a flow may be wrong by chance, and besides by this share of its total over a report. */
-export const FLOW_ERROR = 0.1;
+const FLOW_ERROR = 0.1;
+/** Of a log state over a report. Without a limit, a fit could free its path by making every rate huge. */
+const MOST_VARIANCE = 4;
 
 export interface Activity {
   /** The fastest rate at which any compartment fills or empties, per head. */
   turnover: number;
+  /** The same for the two together: the steepest slope of a log state. */
+  change: number;
   /** The variance that each log state gains in unit time: by the chance of single events, and in all at lambda = 1. */
   chance: Float64Array;
   allowed: Float64Array;
@@ -51,12 +55,14 @@ export function activityOf({ model, values, offsets, path }: Reference): (time: 
   const findSizes = compile(flowSizes(model));
   const sizes = new Float64Array(model.flows.length);
   const spread = FLOW_ERROR ** 2 * meanReportLength(model.series);
+  const most = MOST_VARIANCE / meanReportLength(model.series);
   return (time) => {
     const logStates = splineAt(path, time);
     findSizes(countsOf(logStates, offsets), values, inputsAt(model, values, time), sizes);
     const chance = new Float64Array(path.size);
     const allowed = new Float64Array(path.size);
     let turnover = 0;
+    let change = 0;
     for (let j = 0; j < path.size; j++) {
       let filling = 0;
       let emptying = 0;
@@ -68,23 +74,33 @@ export function activityOf({ model, values, offsets, path }: Reference): (time: 
       });
       const count = Math.exp(logStates[j]);
       // A fraction of one person is no more erratic than one person.
-      chance[j] = (filling + emptying) / (count * Math.max(count, 1));
-      allowed[j] = chance[j] + (spread * squares) / Math.max(count, 1) ** 2;
+      chance[j] = Math.min(most, (filling + emptying) / (count * Math.max(count, 1)));
+      allowed[j] = Math.min(most, chance[j] + (spread * squares) / Math.max(count, 1) ** 2);
       turnover = Math.max(turnover, filling / count, emptying / count);
+      change = Math.max(change, Math.abs(filling - emptying) / count);
     }
-    return { turnover, chance, allowed };
+    return { turnover, change, chance, allowed };
   };
 }
 
 /** Turnover times length, at most, of a piece. Collocation is then good to a part in a thousand or better. */
 const MOST_TURNOVER = 2;
 const PIECES_PER_CYCLE = 8;
-const MOST_HALVINGS = 6;
+const MOST_HALVINGS = 4;
+/** The level line from which the first path is drawn says nothing of where the states change fast. */
+const MOST_HALVINGS_AT_FIRST = 1;
+/** Beyond these, a compartment that fills as fast as it empties needs no shorter pieces: its log is smooth. */
+const HALVINGS_FOR_TURNOVER = 3;
 /** A compartment that starts empty grows by many powers of ten at once. */
 const MOST_HALVINGS_AT_START = 24;
 
 /** Knots at the ends of the reports, at the model's jumps, and wherever the states change fast. */
-export function knotsFor(model: Model, activityAt: (time: number) => Activity): Float64Array {
+export function knotsFor(
+  model: Model,
+  activityAt: (time: number) => Activity,
+  isFirst: boolean,
+): Float64Array {
+  const mostHalvings = isFirst ? MOST_HALVINGS_AT_FIRST : MOST_HALVINGS;
   const { rows } = model.series;
   const longest = (model.seasons?.period ?? Infinity) / PIECES_PER_CYCLE;
   const knots = [model.t0];
@@ -92,10 +108,11 @@ export function knotsFor(model: Model, activityAt: (time: number) => Activity): 
     const length = to - from;
     const atStart = from === model.t0;
     const shares = atStart ? [1e-9, ...GAUSS_POINTS] : GAUSS_POINTS;
+    const measure = halvings < HALVINGS_FOR_TURNOVER || atStart ? "turnover" : "change";
     const tooLong =
       length > longest ||
-      shares.some((share) => activityAt(from + share * length).turnover * length > MOST_TURNOVER);
-    if (tooLong && halvings < (atStart ? MOST_HALVINGS_AT_START : MOST_HALVINGS)) {
+      shares.some((share) => activityAt(from + share * length)[measure] * length > MOST_TURNOVER);
+    if (tooLong && halvings < (atStart ? MOST_HALVINGS_AT_START : mostHalvings)) {
       divide(from, from + length / 2, halvings + 1);
       divide(from + length / 2, to, halvings + 1);
     } else knots.push(to);

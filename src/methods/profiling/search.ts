@@ -25,9 +25,10 @@ import {
 } from "./cascade.ts";
 import { ProfiledLikelihood } from "./outer.ts";
 import { levelReference } from "./reference.ts";
-import { smoothedAt } from "./smoothed.ts";
+import { isFree, smoothedAt } from "./smoothed.ts";
 
 const DEFAULT_STARTS = 3;
+const STIFF_LAMBDA = 1000;
 
 export interface Search extends Omit<FormFit, "optimum"> {
   stage: Stage;
@@ -51,6 +52,22 @@ async function firstStage(model: Model, count: number, context: RunContext): Pro
   return fitAt(FIRST_LAMBDA, smoothed, optimum.weights, ROUGH, context);
 }
 
+/**
+ * The criterion favours parameters that free the path, and a search from a small lambda can be drawn off to
+ * them. It then starts again from a stiff path, and keeps whichever search predicts better.
+ */
+async function searchFrom(first: Stage, context: RunContext): Promise<Trial[]> {
+  const trials = await searchLambda(first, context);
+  const chosen = chosenOf(trials);
+  if (!isFree(chosen.smoothed)) return trials;
+  const { model } = first.optimum;
+  const stiff = await unlessFailed(() =>
+    fitAt(STIFF_LAMBDA, firstPath(model, startingPoints(model)[0]), undefined, ROUGH, context),
+  );
+  const isBetter = stiff && trialOf(stiff, first.smoothed.counts).forwardError < chosen.forwardError;
+  return isBetter ? searchLambda(stiff, context) : trials;
+}
+
 /** The first, most flexible form settles lambda and the weights; the others are compared with it under those. */
 export async function searchProfiles(request: FitRequest, context: RunContext): Promise<Search> {
   const { lambda, starts = DEFAULT_STARTS } = request.options;
@@ -67,7 +84,7 @@ export async function searchProfiles(request: FitRequest, context: RunContext): 
     let from = pilot && startingPoints(model).slice(0, starts);
     if (!from) {
       const first = await firstStage(model, starts, context);
-      if (lambda === undefined) trials = await searchLambda(first, context);
+      if (lambda === undefined) trials = await searchFrom(first, context);
       pilot = lambda === undefined ? chosenOf(trials) : await approach(lambda, first, context);
       [likelihood, from] = [likelihoodOf(model), [pilot.optimum.values]];
     }
@@ -91,6 +108,8 @@ export async function searchProfiles(request: FitRequest, context: RunContext): 
     );
     stage = chosenOf(trials);
   }
-  stage = await fitAt(stage.lambda, stage.smoothed, stage.optimum.weights, FINE, context);
-  return { stage, trials, form, warnings };
+  const fine = await unlessFailed(() =>
+    fitAt(stage.lambda, stage.smoothed, stage.optimum.weights, FINE, context),
+  );
+  return { stage: fine ?? { ...stage, settled: false }, trials, form, warnings };
 }

@@ -1,5 +1,6 @@
 import type { Model } from "../../model/model.ts";
 import { type Banded, bandOfInverse, rowQuadraticForms } from "../../numerics/banded.ts";
+import { sum } from "../../numerics/summaries.ts";
 import type { ProfiledLikelihood, Response } from "./outer.ts";
 import type { Reference } from "./reference.ts";
 
@@ -26,3 +27,12 @@ export function smoothedAt(model: Model, likelihood: ProfiledLikelihood, values:
   const path = { ...start, coefficients };
   return { model, values, offsets: reference.offsets, path, counts, likelihood, response, pathCovariance };
 }
+
+/** The freedom of the path beyond the parameters', as a number of parameters. */
+export const pathDfOf = ({ counts }: Smoothed): number => sum(counts.map(({ leverage }) => leverage));
+
+const FREE_SHARE = 0.7;
+
+/** True where the path follows nearly every count, and so has little need of the equations. */
+export const isFree = (smoothed: Smoothed): boolean =>
+  pathDfOf(smoothed) > FREE_SHARE * smoothed.likelihood.inner.counts.length;

@@ -1,12 +1,15 @@
 // The outer criterion is not a likelihood, so its curvature alone does not give its error: the sandwich does.
+
+import type { RunContext } from "../../common/task.ts";
 import { solveBanded } from "../../numerics/banded.ts";
 import { dot, multiply, type Rows } from "../../numerics/linear.ts";
 import { sum } from "../../numerics/summaries.ts";
 import { covarianceOf } from "../shared/covariance.ts";
 import { principalSteps } from "../shared/uncertainty.ts";
 import { FIRST_LAMBDA, type Stage, unlessFailed } from "./cascade.ts";
+import { withFolds } from "./folds.ts";
 import { ProfiledLikelihood } from "./outer.ts";
-import { type Smoothed, smoothedAt } from "./smoothed.ts";
+import { pathDfOf, type Smoothed, smoothedAt } from "./smoothed.ts";
 
 const NOISE_ROUNDS = 4;
 
@@ -26,7 +29,7 @@ async function lambdaOfNoise({ lambda, smoothed }: Stage): Promise<number> {
     const misfit = sum(
       outputs.subarray(0, misfits).map((output, i) => (allowed[i] > 0 ? output ** 2 / allowed[i] : 0)),
     );
-    const better = sum(refit.counts.map(({ leverage }) => leverage)) / misfit;
+    const better = pathDfOf(refit) / misfit;
     if (!(better < lambda)) return lambda;
     noise = better;
   }
@@ -34,11 +37,11 @@ async function lambdaOfNoise({ lambda, smoothed }: Stage): Promise<number> {
 }
 
 /**
- * The variance of the criterion's gradient less its curvature. The counts vary as their family says; the true
- * path strays from the equations as `lambda` allows, or as chance alone makes it where that is more.
+ * The variance of the criterion's gradient less its curvature, where the counts vary as their family says and
+ * the true path's misfits to the equations have the variances in `noise`.
  */
-function excessVariance({ likelihood, response }: Smoothed, lambda: number): Rows {
-  const { misfits, allowed, chance } = likelihood.collocation;
+function excessVariance({ likelihood, response }: Smoothed, noise: Float64Array): Rows {
+  const { misfits } = likelihood.collocation;
   const { byPath } = likelihood.inner.slopes;
   const { weights, factor } = response.here;
   const pulls = response.ofOutputs.map((changes) =>
@@ -47,7 +50,7 @@ function excessVariance({ likelihood, response }: Smoothed, lambda: number): Row
   // How one standard deviation of noise in each equation, and in each count, moves each slope.
   const effects = pulls.map((pull) =>
     byPath.times(solveBanded(factor, byPath.transposeTimes(pull))).map((absorbed, i) => {
-      if (i < misfits) return weights[i] * absorbed * Math.sqrt(Math.max(allowed[i] / lambda, chance[i]));
+      if (i < misfits) return weights[i] * absorbed * Math.sqrt(noise[i]);
       return weights[i] > 0 ? (pull[i] - weights[i] * absorbed) / Math.sqrt(weights[i]) : 0;
     }),
   );
@@ -59,12 +62,9 @@ function excessVariance({ likelihood, response }: Smoothed, lambda: number): Row
 /** The sandwich ignores the estimate's bias, so no variance goes below this share of what the curvature gives. */
 const LEAST_SHARE = 0.5;
 
-/** Of the estimated parameters, on their unconstrained scale. */
-export async function sandwichCovariance(stage: Stage): Promise<Rows> {
-  const curvature = covarianceOf(stage.optimum);
+async function sandwich(curvature: Rows, excess: Rows): Promise<Rows> {
   const steps = principalSteps(curvature);
   if (steps.length === 0) return curvature;
-  const excess = excessVariance(stage.smoothed, await lambdaOfNoise(stage));
   const moved = steps.map((step) => multiply(excess, step));
   const { EigenvalueDecomposition } = await import("ml-matrix");
   const relative = steps.map((_, i) =>
@@ -80,4 +80,29 @@ export async function sandwichCovariance(stage: Stage): Promise<Rows> {
     );
   });
   return curvature.map((row, i) => row.map((_, j) => sum(axes.map((axis) => axis[i] * axis[j]))));
+}
+
+/** Of the estimated parameters, on their unconstrained scale. */
+export interface Covariances {
+  /** Where the true path strays as far as the counts show, and at least as far as chance makes it. */
+  found: Rows;
+  /** Where it strays only as far as the fit's own lambda allows. */
+  assumed: Rows;
+}
+
+export async function covariancesOf(stage: Stage, context: RunContext): Promise<Covariances> {
+  const { lambda, smoothed, optimum } = stage;
+  const { allowed, chance } = smoothed.likelihood.collocation;
+  const ofNoise = await lambdaOfNoise(stage);
+  const found = excessVariance(
+    smoothed,
+    allowed.map((variance, i) => Math.max(variance / ofNoise, chance[i])),
+  );
+  const assumed = excessVariance(
+    smoothed,
+    allowed.map((variance) => variance / lambda),
+  );
+  // This moves the likelihood's slopes away from the estimate, so it comes last.
+  const curvature = covarianceOf(await withFolds(optimum, context));
+  return { found: await sandwich(curvature, found), assumed: await sandwich(curvature, assumed) };
 }

@@ -8,7 +8,9 @@ import { onBound } from "../shared/covariance.ts";
 import { nuisancesOf } from "../shared/identifiability.ts";
 import type { Optimum } from "../shared/optimum.ts";
 import { estimatedIn } from "../shared/posterior.ts";
+import type { Stage } from "./cascade.ts";
 import type { LambdaTrial } from "./details.ts";
+import { isFree } from "./smoothed.ts";
 
 /** On the unconstrained scale, where it spans a factor of 360 at 95%. */
 const UNKNOWN_SD = 1.5;
@@ -16,8 +18,7 @@ const UNKNOWN_SD = 1.5;
 const NEARLY_AS_GOOD = 0.1;
 /** Above this share of zeros, a recurrent disease keeps dying out. */
 const FADE_OUT_SHARE = 0.15;
-/** A path that uses up this share of the counts has little need of the equations. */
-const FREE_PATH_SHARE = 0.7;
+const NOTABLE_WIDENING = 1.5;
 
 /** The parameters that ran to an end of their range, or that the criterion ignores. They have no interval. */
 export function namesOnBound(optimum: Optimum): string[] {
@@ -28,9 +29,9 @@ export function namesOnBound(optimum: Optimum): string[] {
 function vagueNames(model: Model, covariance: Rows): string[] {
   const nuisances = nuisancesOf(model);
   const names = estimatedIn(model).flatMap((index, j) => {
-    const { name, curve, range } = model.parameters[index];
+    const { name, curve, range, initialOnly } = model.parameters[index];
     const isVague = covariance[j][j] > UNKNOWN_SD ** 2 && (curve !== null || range.some(Number.isFinite));
-    return isVague && !nuisances.has(name) ? [curve ?? name] : [];
+    return isVague && !initialOnly && !nuisances.has(name) ? [curve ?? name] : [];
   });
   return [...new Set(names)];
 }
@@ -46,22 +47,17 @@ function rivalLevel(trials: readonly LambdaTrial[], level: Interval | undefined)
 }
 
 export interface Outcome {
-  optimum: Optimum;
-  converged: boolean;
   covariance: Rows;
   trials: readonly LambdaTrial[];
   meanBeta: Interval | undefined;
-  pathDf: number;
+  /** The most that an interval would grow if the path's noise were found from the counts. */
+  widening: number;
 }
 
-export function profilingWarnings({
-  optimum,
-  converged,
-  covariance,
-  trials,
-  meanBeta,
-  pathDf,
-}: Outcome): Warning[] {
+export function profilingWarnings(
+  { optimum, smoothed, settled }: Stage,
+  { covariance, trials, meanBeta, widening }: Outcome,
+): Warning[] {
   const { model } = optimum;
   const counts = model.observations
     .flatMap((observation) => observation.counts)
@@ -74,7 +70,7 @@ export function profilingWarnings({
   ];
   const candidates: [applies: boolean, code: string, message: string][] = [
     [
-      !converged,
+      !settled,
       "not-converged",
       "The path and the parameters had not settled when the search stopped. Give starts with --start, fix a parameter with --set, or use --method laplace.",
     ],
@@ -94,7 +90,12 @@ export function profilingWarnings({
       `Lambda = ${formatNumber(rival?.lambda ?? 0)} predicts nearly as well, and puts mean beta at ${formatNumber(rival?.meanBeta ?? 0)}, outside its interval. The level of beta is less certain than the interval says.`,
     ],
     [
-      pathDf > FREE_PATH_SHARE * counts.length,
+      widening > NOTABLE_WIDENING,
+      "stiff-path",
+      `The intervals take the epidemic to follow the equations as closely as --lambda says. With its chance variation allowed for, some would be ${formatNumber(widening, 2)} times as wide: leave --lambda out for those.`,
+    ],
+    [
+      isFree(smoothed),
       "free-path",
       "The path follows nearly every count and owes little to the equations, so the parameters are poorly tied down and may be biased. Give a larger --lambda, or try another model or --method laplace.",
     ],

@@ -24,6 +24,6 @@ export interface SpectralDetails extends Details {
   /** The simulations behind each comparison, and their time step. */
   simulations: number;
   dt: number;
-  /** The parameters, and the curves' shapes, that are the warm start's and not the spectrum's. */
+  /** The parameters, and the curves' shapes, that are the start's and not the spectrum's. */
   held: string[];
 }

@@ -14,7 +14,7 @@ const STEPS_PER_ROUND = 4;
 /** A round that gains less than this, or than this share of the distance, is the last. */
 const LEAST_GAIN = 0.5;
 const LEAST_SHARE = 0.02;
-/** The first probes are this many of the warm start's standard errors. */
+/** The first probes are this many of the start's standard errors. */
 const FIRST_PROBE = 1.5;
 
 export interface Estimate {

@@ -1,4 +1,4 @@
-// What a spectrum can estimate. It has no phase, so the timing and shape of a curve are held where the warm start
+// What a spectrum can estimate. It has no phase, so the timing and shape of a curve are held where the start
 // puts them; its level and amplitude are free. So is every other parameter that the data say something about.
 import { curvesOf } from "../../model/inputs.ts";
 import type { Model } from "../../model/model.ts";

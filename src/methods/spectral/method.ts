@@ -12,8 +12,8 @@ import { mean, quantiles, sum } from "../../numerics/summaries.ts";
 import type { FitRequest, Method } from "../method.ts";
 import type { FittedRow, MethodResult } from "../result.ts";
 import { fittedModelOf, tablesOf } from "../shared/estimates.ts";
-import { toPoint } from "../shared/posterior.ts";
 import { principalSteps } from "../shared/uncertainty.ts";
+import { amplitudeOf } from "./amplitude.ts";
 import { bootstrap } from "./bootstrap.ts";
 import type { SpectralDetails, SpectrumRow } from "./details.ts";
 import { columnOf } from "./distance.ts";
@@ -23,6 +23,7 @@ import { type Freedom, freedomOf, moved, timingParts, UNKNOWN_SD } from "./freed
 import { informationOf, valuesAt } from "./matching.ts";
 import { DEFAULT_REFITS } from "./options.ts";
 import { Simulator } from "./simulator.ts";
+import { startOf } from "./start.ts";
 import { checkSuitability, requireRepeatingBeta } from "./suitability.ts";
 import { spectralWarnings } from "./warnings.ts";
 
@@ -79,17 +80,11 @@ function looseDirections(slopes: Rows, { directions }: Freedom): { indices: numb
   };
 }
 
-async function fit(
-  { series, options, level, seed, warmStart }: FitRequest,
-  context: RunContext,
-): Promise<MethodResult> {
-  const { spec, covariance: startCovariance } = warmStart?.fittedModel ?? {};
-  if (!spec || !startCovariance)
-    throw new Error("Spectral matching needs the warm start and its covariance.");
+async function fit(request: FitRequest, context: RunContext): Promise<MethodResult> {
+  const { options, level, seed } = request;
   const { bootstrap: refits = DEFAULT_REFITS, particles = DEFAULT_SIMULATIONS, stepCorrection } = options;
-  const model = bindModel(spec, series);
+  const { model, point, covariance: startCovariance, form } = await startOf(request, context);
   requireRepeatingBeta(model);
-  const point = toPoint(model, startingValues(model));
   const freedom = freedomOf(model, point, startCovariance);
   const dt = options.dt ?? defaultStep(model, startingValues(model));
   const settings = { particles, dt, stepCorrection: stepCorrection ?? true };
@@ -136,7 +131,7 @@ async function fit(
   ]);
   const details: SpectralDetails = {
     ...tables.details,
-    form: warmStart?.details.form,
+    form,
     spectrum: spectrumRows(model, problem.target, sample, level),
     distance: match.distance,
     pValue,
@@ -155,6 +150,7 @@ async function fit(
     particleLogLik: null,
     ...tables,
     parameters: Object.fromEntries(parameters),
+    derived: { ...tables.derived, ...(tables.details.seasonalBeta && amplitudeOf(estimated)) },
     fitted: fittedRows(model, simulated, level),
     warnings: [...spectralWarnings(freedom, looseNames, pValue, refits), ...simulator.swarm.warnings],
     details,
@@ -167,6 +163,5 @@ export const method: Method = {
   options: ["bootstrap", "particles", "dt", "stepCorrection"],
   check: ({ spec, series, options }) =>
     checkSuitability(bindModel(spec, series), options.particles ?? DEFAULT_SIMULATIONS),
-  wantsWarmStart: () => true,
   fit,
 };

@@ -21,12 +21,12 @@ export function spectralWarnings(
     [
       timings.length > 0,
       "phase-unknown",
-      `A spectrum has no phase: it shows how much transmission varies, but not when it peaks or in what shape. The timing (${listInWords(timings)}) is that of the laplace fit, from which the matching started.`,
+      `A spectrum has no phase: it shows how much transmission varies, but not when it peaks or in what shape. The timing (${listInWords(timings)}) is that of the likelihood fit from which the matching started.`,
     ],
     [
       undetermined.length > 0,
       "held-at-start",
-      `The data say little about ${listInWords(undetermined)}, or put the value at a bound, so the laplace fit's value was kept and has no interval.`,
+      `The data say little about ${listInWords(undetermined)}, or put the value at a bound, so the value from which the matching started was kept and has no interval.`,
     ],
     [
       loose.length > 0,

@@ -14,8 +14,8 @@ function searchFigure({ timeUnit }: FitResult, { lambda, lambdaSearch, horizon }
   );
   const first = Math.ceil(least - 1e-6);
   const ticks = Array.from({ length: Math.floor(most + 1e-6) - first + 1 }, (_, i) => 10 ** (first + i));
-  const panel = (title: string, yLabel: string, valueOf: (trial: LambdaTrial) => number | null): Panel[] => {
-    const dots = lambdaSearch.map((trial) => ({ x: trial.lambda, y: valueOf(trial) }));
+  const panel = (title: string, yLabel: string, heightOf: (trial: LambdaTrial) => number | null): Panel[] => {
+    const dots = lambdaSearch.map((trial) => ({ x: trial.lambda, y: heightOf(trial) }));
     if (dots.every(({ y }) => y === null)) return [];
     const plot = curvePlot({
       x: numberAxis("lambda", { type: "log", ticks, tickFormat: formatTick }),
