@@ -61,7 +61,8 @@ export function describeInBrowser(title, suite) {
     return describe.skip(title, () => {});
   }
   return describe(title, () => {
-    let browser, server;
+    let browser = null;
+    let server = null;
     beforeAll(async () => {
       server = await startServer();
       browser = await chromium.launch({ executablePath: CHROMIUM });

@@ -14,8 +14,12 @@ export function builtInOf({ provenance }: FitResult): string | null {
   return builtInNamed(provenance.options);
 }
 
-export function meaningsOf({ provenance, timeUnit }: FitResult): ReadonlyMap<string, string> {
-  return meaningsFor(provenance.options, timeUnit);
+export function meaningsOf({ provenance, timeUnit, derived }: FitResult): ReadonlyMap<string, string> {
+  const meanings = new Map(meaningsFor(provenance.options, timeUnit));
+  const { originYear } = provenance.data.clock;
+  if (derived.meanBeta) meanings.set("R0", "mean basic reproduction number");
+  if (originYear !== null) meanings.set("peakTime", `peak, in ${timeUnit}s from 1 Jan ${originYear}`);
+  return meanings;
 }
 
 /** What a name stands for, with its unit. In a user's own model, only that user knows what most names mean. */
