@@ -126,7 +126,9 @@ export function ridgeClimber(model: Model): Climber {
     return curve === null && !initialOnly && range[0] === 0 && range[1] === Infinity;
   });
   const round: Climber = async (objective, start, settings) => {
-    const slopes = rate ? gradientOf(growth, start).map((slope, j) => (mayPivot[j] ? slope : 0)) : [];
+    const slopes = rate
+      ? gradientOf(growth, start).map((slope, j) => (mayPivot[j] ? slope : 0))
+      : new Float64Array(0);
     const scale = growthScale(model, growth(start));
     const pivot = slopes.indexOf(Math.max(...slopes));
     if (!(slopes[pivot] > BENT * scale)) return climb(objective, start, settings);
