@@ -52,6 +52,7 @@ function stepper(
     [...flows.keys()].filter((k) => flows[k].from === source);
   const exits = compartments.map((_, source) => flowsFrom(source));
   const inflows = flowsFrom(null);
+  const [sources, targets] = [flows.map(({ from }) => from ?? -1), flows.map(({ to }) => to ?? -1)];
   const corrected = stepCorrection ? exits.map((ks) => ks.filter((k) => !dependsOnState(flows[k].rate))) : [];
   const [hazards, counts] = [new Float64Array(flows.length), new Float64Array(flows.length)];
 
@@ -78,18 +79,21 @@ function stepper(
     }
   }
 
+  function move(particle: Float64Array): void {
+    for (let k = 0; k < flows.length; k++) {
+      if (sources[k] >= 0) particle[sources[k]] -= counts[k];
+      if (targets[k] >= 0) particle[targets[k]] += counts[k];
+      particle[compartments.length + k] += counts[k];
+    }
+  }
+
   return (particles, time, dt) => {
     const ratesOf = ratesAt(time + INSIDE * dt);
     for (const particle of particles) {
       findHazards(ratesOf(particle), dt);
       for (let i = 0; i < exits.length; i++) drawExits(particle[i], exits[i]);
       for (let j = 0; j < inflows.length; j++) counts[inflows[j]] = drawPoisson(random, hazards[inflows[j]]);
-      for (let k = 0; k < flows.length; k++) {
-        const { from, to } = flows[k];
-        if (from !== null) particle[from] -= counts[k];
-        if (to !== null) particle[to] += counts[k];
-        particle[compartments.length + k] += counts[k];
-      }
+      move(particle);
     }
   };
 }

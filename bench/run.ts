@@ -3,14 +3,27 @@ import { cpus } from "node:os";
 import { parseArgs } from "node:util";
 import { suggestName } from "../src/common/wording.ts";
 import type { Findings, Setting } from "./measure.ts";
+import { benchCommands } from "./parts/commands.ts";
 import { benchFilter } from "./parts/filter.ts";
+import { benchIf2 } from "./parts/if2.ts";
+import { benchLength, benchMillion, benchThreads } from "./parts/scaling.ts";
+import { benchTsir } from "./parts/tsir.ts";
 import { Peers } from "./peers.ts";
 
-const PARTS = new Map<string, (setting: Setting) => Promise<Findings>>([
+const PARTS = new Map<string, (setting: Setting) => Findings | Promise<Findings>>([
   ["seasonal", (setting) => benchFilter("seasonal", setting)],
   ["outbreak", (setting) => benchFilter("outbreak", setting)],
   ["school", (setting) => benchFilter("school", setting)],
   ["town", (setting) => benchFilter("town", setting)],
+  ["if2", benchIf2],
+  ["tsir", benchTsir],
+  ["start-up", (setting) => benchCommands("start-up", setting)],
+  ["gillespie", (setting) => benchCommands("gillespie", setting)],
+  ["trajectory", (setting) => benchCommands("trajectory", setting)],
+  ["fit", (setting) => benchCommands("fit", setting)],
+  ["threads", benchThreads],
+  ["million", benchMillion],
+  ["length", benchLength],
 ]);
 
 function readArguments(): { names: string[]; rounds: number } {

@@ -1,7 +1,6 @@
 import { BLOCK } from "./block";
-import { listDoubts, noteDoubts } from "./doubts";
-import { add, all, div, mul, storeWide, sub, term } from "./single";
-import { fillWords, uniformOf, WORDS } from "./stream";
+import { add, all, div, mul, sub, term } from "./single";
+import { WORDS } from "./stream";
 
 /** To full precision, and slow. */
 @external("special", "normalQuantile")
@@ -10,7 +9,6 @@ export declare function normalQuantile(probability: f64): f64;
 /** The normal quantile of each lane's uniform, as float32. */
 export const DEVIATES: usize = memory.data(<i32>BLOCK * 4, 64);
 const ROOTS: usize = memory.data(<i32>BLOCK * 4, 64);
-const FAR_LANES: usize = memory.data(<i32>BLOCK * 4, 64);
 /** Up to this size a deviate is right to 1 part in a million. One in a thousand lies beyond. */
 export const CENTRAL: f32 = 3.29;
 
@@ -34,20 +32,4 @@ export function fillDeviates(lanes: usize): void {
     const below = term(1, r, term(88.6486856, r, term(1043.83522602, r, term(2486.68862676, r, all(1300.48047067)))));
     v128.store(i, div(mul(x, above), below), DEVIATES);
   } while ((i += 16) < lanes << 2);
-}
-
-export function drawNormals(out: usize, lanes: usize): void {
-  fillWords(lanes);
-  fillDeviates(lanes);
-  let i: usize = 0;
-  do {
-    const deviate = v128.load(i, DEVIATES);
-    storeWide(out + (i << 1), deviate);
-    noteDoubts(i, f32x4.gt(f32x4.abs(deviate), all(CENTRAL)));
-  } while ((i += 16) < lanes << 2);
-  for (let j: usize = 0, far = listDoubts(FAR_LANES, lanes); j < far; j++) {
-    const index = <usize>load<u32>(j << 2, FAR_LANES);
-    const u = uniformOf(load<u32>(index << 2, WORDS));
-    store<f64>(out + (index << 3), normalQuantile(u));
-  }
 }

@@ -4,7 +4,7 @@ import { add, all, div, mul, sub } from "./double";
 
 /** In order of how many of the operands a, b and c they take. */
 export enum Operation {
-  normal, uniform,
+  uniform,
   copy, abs, sqrt, exp, log, log1p, sin, cos, round, gamma,
   /** With mean a. If that is a slot, b may be the address of a table. */
   poisson,

@@ -3,7 +3,6 @@ import { isSlot, SLOT_TAG } from "./block";
 import { invertCounts, POISSON } from "./counts";
 import { exitChances, exps, log1ps, logRisings, logs, powers } from "./elementary";
 import { drawGammas } from "./gamma";
-import { drawNormals } from "./normal";
 import { allBelow, checkedProducts, mapCheap, Operation, waves } from "./operations";
 import { drawUniforms, fillWords } from "./stream";
 import { lookUpBinomials, lookUpPoissons } from "./tables";
@@ -56,7 +55,6 @@ export function perform(operation: Operation, out: usize, a: usize, b: usize, c:
     case Operation.binomial: fillWords(lanes); invertBinomials(out, a, b, c, lanes); break;
     case Operation.poisson: fillWords(lanes); invertPoissons(out, a, b, lanes); break;
     case Operation.gamma: drawGammas(out, a, lanes); break;
-    case Operation.normal: drawNormals(out, lanes); break;
     case Operation.uniform: drawUniforms(out, lanes); break;
   }
   return true;

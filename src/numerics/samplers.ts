@@ -33,6 +33,16 @@ function binomialBySumming(random: Random, n: number, p: number): number {
   return k;
 }
 
+/** This near to the mode, a product of ratios is quicker than five logarithms. */
+const MOST_MULTIPLIED = 30;
+
+/** The binomial's P(k)/P(mode). */
+function ratioOfProbabilities(k: number, mode: number, n: number, odds: number): number {
+  let ratio = 1;
+  for (let i = Math.min(k, mode) + 1; i <= Math.max(k, mode); i++) ratio *= (odds * (n + 1 - i)) / i;
+  return k > mode ? ratio : 1 / ratio;
+}
+
 /** Transformed rejection with a squeeze: BTRS of Hörmann 1993. Needs p <= 1/2. */
 function binomialByRejection(random: Random, n: number, p: number): number {
   const sd = Math.sqrt(n * p * (1 - p));
@@ -48,13 +58,18 @@ function binomialByRejection(random: Random, n: number, p: number): number {
     if (edge >= 0.07 && v <= squeeze) return k;
     const odds = p / (1 - p);
     const mode = Math.floor((n + 1) * p);
+    const height = (v * (2.83 + 5.1 / b) * sd) / (a / (edge * edge) + b);
+    if (Math.abs(k - mode) <= MOST_MULTIPLIED) {
+      if (height <= ratioOfProbabilities(k, mode, n, odds)) return k;
+      continue;
+    }
     const logRatioToMode =
       (mode + 0.5) * Math.log((mode + 1) / (odds * (n - mode + 1))) +
       (n + 1) * Math.log1p((k - mode) / (n - k + 1)) +
       (k + 0.5) * Math.log((odds * (n - k + 1)) / (k + 1)) +
       (stirlingRemainder(mode) + stirlingRemainder(n - mode)) -
       (stirlingRemainder(k) + stirlingRemainder(n - k));
-    if (Math.log((v * (2.83 + 5.1 / b) * sd) / (a / (edge * edge) + b)) <= logRatioToMode) return k;
+    if (Math.log(height) <= logRatioToMode) return k;
   }
 }
 

@@ -1,10 +1,9 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
-import { simulatePaths } from "../../src/engines/particles/paths.ts";
 import { createSwarm } from "../../src/engines/particles/swarm.ts";
 import { gammaInterval, tableInterval } from "../../src/model/renewal-interval.ts";
 import { sum } from "../../src/numerics/summaries.ts";
-import { indexOf, modelOf, unobserved } from "./support.ts";
+import { indexOf, modelOf, totalsOf, unobserved } from "./support.ts";
 
 function momentsOf(weights, dt) {
   const mean = sum(weights.map((p, k) => p * (k + 1) * dt));
@@ -62,7 +61,7 @@ function incidenceOf(file, dt, reports) {
   const model = modelOf(file, unobserved(reports));
   const swarm = createSwarm(model, { particles: 1, dt, totals: "all" });
   const flow = model.flows.findIndex(({ name }) => name === "infection");
-  return simulatePaths(swarm, model.series.rows, 1).totals[flow].map(([count]) => count);
+  return totalsOf(swarm, flow).map(([count]) => count);
 }
 
 describe("a renewal epidemic", () => {
@@ -95,7 +94,7 @@ describe("a renewal epidemic", () => {
       [3.3, 0.8, 6],
     ];
     for (const [j, index] of perParticle.entries()) swarm.parameter(index).set(moments[j]);
-    const last = simulatePaths(swarm, model.series.rows, 1).totals[0][11];
+    const last = totalsOf(swarm, 0)[11];
     for (const [i, count] of last.entries()) {
       const alone = incidenceOf(renewalOf(moments[0][i], moments[1][i]), 0.25, 12)[11];
       expect(Math.abs(Math.log(count / alone))).toBeLessThan(0.01);

@@ -1,13 +1,11 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { runFilter } from "../../src/engines/particles/filter.ts";
-import { simulatePaths } from "../../src/engines/particles/paths.ts";
 import { defaultStep } from "../../src/engines/particles/step-size.ts";
 import { createSwarm } from "../../src/engines/particles/swarm.ts";
 import { startingValues } from "../../src/model/inputs.ts";
-import { toUnconstrained } from "../../src/numerics/range.ts";
 import { mean, sum, variance } from "../../src/numerics/summaries.ts";
-import { indexOf, modelOf, unobserved } from "./support.ts";
+import { indexOf, modelOf, totalsOf, unobserved } from "./support.ts";
 
 function advanced(file, time, settings) {
   const swarm = createSwarm(modelOf(file, unobserved(1)), { particles: 1, totals: "all", ...settings });
@@ -151,20 +149,20 @@ describe("a swarm", () => {
 
   test("moves its paths little when a parameter moves little", () => {
     const swarm = createSwarm(model, { particles: 200, totals: "all" });
-    const finalSizes = (value, seed) => {
+    const lastCounts = (value, seed) => {
       swarm.setValues(startingValues(model).with(beta, value));
-      return simulatePaths(swarm, model.series.rows, seed).states[0][2];
+      return totalsOf(swarm, 0, seed)[2];
     };
-    const first = finalSizes(2, 1);
-    const gapTo = (other) => mean(other.map((S, i) => Math.abs(S - first[i])));
-    expect(gapTo(finalSizes(2.002, 1))).toBeLessThan(gapTo(finalSizes(2, 2)) / 10);
+    const first = lastCounts(2, 1);
+    const gapTo = (other) => mean(other.map((count, i) => Math.abs(count - first[i])));
+    expect(gapTo(lastCounts(2.002, 1))).toBeLessThan(gapTo(lastCounts(2, 2)) / 10);
   });
 
   test("takes up a flow whose rate was 0 when it was made", () => {
     const still = modelOf({ ...SIR, parameters: { ...SIR.parameters, gamma: 0 } }, unobserved(1));
     const swarm = createSwarm(still, { particles: 1, totals: "all" });
     swarm.setValues(startingValues(model));
-    expect(simulatePaths(swarm, model.series.rows, 1).totals[1][2][0]).toBeGreaterThan(0);
+    expect(totalsOf(swarm, 1)[0][0]).toBeGreaterThan(0);
   });
 
   test("resamples each particle as often as its weight says, to within one", () => {
@@ -190,22 +188,4 @@ describe("a swarm", () => {
     expect(failure).toBeNull();
     expect(new Set(swarm.parameter(beta))).toEqual(new Set([2]));
   });
-
-  test.each([[[0, null]], [[null, 5]], [[1, 3]], [[null, null]]])(
-    "perturbs on the unconstrained scale of %j",
-    (range) => {
-      const bounded = modelOf(
-        { ...SIR, parameters: { ...SIR.parameters, beta: { start: 2.5, range } } },
-        [1],
-      );
-      const swarm = createSwarm(bounded, { particles: 20_000, perParticle: [beta] });
-      swarm.start(1);
-      swarm.perturb(beta, 0.3);
-      swarm.perturb(beta, 0.4);
-      const free = (value) => toUnconstrained(value, bounded.parameters[beta].range);
-      const moves = swarm.parameter(beta).map((value) => free(value) - free(2.5));
-      expect(Math.abs(mean(moves))).toBeLessThan(0.015);
-      expect(Math.abs(Math.sqrt(variance(moves)) - 0.5)).toBeLessThan(0.01);
-    },
-  );
 });

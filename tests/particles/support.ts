@@ -12,6 +12,15 @@ export const unobserved = (reports) => Array(reports).fill(null);
 
 export const indexOf = (model, parameter) => model.parameters.findIndex(({ name }) => name === parameter);
 
+/** Runs every particle from the start, unweighted. Gives a flow's totals by report, then by particle. */
+export function totalsOf(swarm, flow, seed = 1) {
+  swarm.start(seed);
+  return swarm.model.series.rows.map((report) => {
+    swarm.advanceOver(report);
+    return swarm.total(flow).slice();
+  });
+}
+
 /** The kernels with three block columns and a table, outside any swarm. */
 export function kernelBench(seed = 1) {
   const kernels = instantiateKernels();

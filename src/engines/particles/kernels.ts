@@ -4,7 +4,7 @@ import { WASM_BASE64 } from "./wasm.generated.ts";
 
 /** As kernels/operations.ts defines them. */
 export type Operation =
-  | ("normal" | "uniform" | "poisson" | "gamma" | "binomial")
+  | ("uniform" | "poisson" | "gamma" | "binomial")
   | ("copy" | "abs" | "sqrt" | "exp" | "log" | "log1p" | "sin" | "cos" | "round" | "exitChance")
   | ("add" | "subtract" | "multiply" | "divide" | "power" | "min" | "max" | "share" | "weight" | "logRising")
   | ("less" | "atMost" | "equal" | "unequal" | "choose" | "multiplyAdd" | "addSubtract")

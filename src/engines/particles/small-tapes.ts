@@ -25,30 +25,3 @@ export function evaluationTape(layout: Layout, expr: Expr, out: Operand): ModelT
   tape.store(out, "copy", tape.valueOfExpr(expr));
   return tape.finish();
 }
-
-/** A normal step on the unconstrained scale multiplies the distance from an end, or the odds: no log is needed. */
-export function perturbationTape(layout: Layout, index: number, sd: Operand): ModelTape {
-  const tape = new ModelTapeBuilder(layout);
-  const column = layout.parameters[index];
-  const [lower, upper] = layout.model.parameters[index].range;
-  const value = tape.given(column, true);
-  const step = tape.apply("multiply", tape.apply("normal"), tape.given(sd, true));
-  if (lower === -Infinity && upper === Infinity) {
-    tape.store(column, "add", value, step);
-    return tape.finish();
-  }
-  const end = tape.constant(lower === -Infinity ? upper : lower);
-  const distance = tape.isConstant(end, 0) ? value : tape.apply("subtract", value, end);
-  const factor = tape.apply("exp", step);
-  if (lower === -Infinity || upper === Infinity) tape.store(column, "multiplyAdd", distance, factor, end);
-  else {
-    const stretched = tape.apply("multiply", distance, factor);
-    const share = tape.apply(
-      "divide",
-      stretched,
-      tape.apply("add", stretched, tape.apply("subtract", upper, value)),
-    );
-    tape.store(column, "multiplyAdd", share, tape.constant(upper - lower), end);
-  }
-  return tape.finish();
-}

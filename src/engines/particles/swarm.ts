@@ -11,7 +11,7 @@ import { Layout } from "./layout.ts";
 import { type ModelTape, runOnSwarm } from "./model-tape.ts";
 import { RenewalHistory } from "./renewal-history.ts";
 import { lagCapacity } from "./renewal-lags.ts";
-import { evaluationTape, perturbationTape, startTape } from "./small-tapes.ts";
+import { evaluationTape, startTape } from "./small-tapes.ts";
 import { defaultStep } from "./step-size.ts";
 import { Stepper } from "./stepper.ts";
 import type { Swarm, SwarmSettings, Weighing } from "./types.ts";
@@ -32,10 +32,9 @@ class ColumnSwarm implements Swarm {
   private readonly stepper: Stepper;
   private readonly starter: ModelTape;
   private readonly densities: ModelTape[] = [];
-  private readonly perturbations: ModelTape[] = [];
   private readonly evaluations = new WeakMap<Expr, ModelTape>();
-  /** The number that a tape is given: a count, or a standard deviation. */
-  private readonly argument: Operand;
+  /** The count that is being weighed. */
+  private readonly reported: Operand;
   private readonly evaluated: Operand;
   private readonly inherited: Operand[];
   private seed = 0;
@@ -59,7 +58,7 @@ class ColumnSwarm implements Swarm {
     this.history = renewal && new RenewalHistory(layout, this.faults, renewal, this.dt, lags);
     this.stepper = new Stepper(layout, this.faults, this.dt, settings.stepCorrection ?? true, this.history);
     this.starter = startTape(layout, this.faults, this.history?.seedCell);
-    this.argument = layout.workspace.newSlot();
+    this.reported = layout.workspace.newSlot();
     this.evaluated = layout.workspace.newColumn();
     const own = layout.parameters.filter((operand) => !isSlot(operand));
     this.inherited = [...layout.states, ...layout.totals.values(), ...own, ...(this.history?.cells ?? [])];
@@ -121,12 +120,12 @@ class ColumnSwarm implements Swarm {
   }
 
   weigh(reportIndex: number): Weighing {
-    const { layout, model, argument } = this;
+    const { layout, model, reported } = this;
     for (const [i, observation] of model.observations.entries()) {
       const count = observation.counts[reportIndex];
       if (count === null) continue;
-      this.densities[i] ??= densityTape(layout, observation, argument, this.weighting.logWeights);
-      layout.workspace.setSlot(argument, count);
+      this.densities[i] ??= densityTape(layout, observation, reported, this.weighting.logWeights);
+      layout.workspace.setSlot(reported, count);
       runOnSwarm(layout, this.densities[i], observationTime(observation, model.series.rows[reportIndex]));
     }
     return this.weighting.update();
@@ -169,15 +168,6 @@ class ColumnSwarm implements Swarm {
     this.evaluations.set(expr, tape);
     runOnSwarm(this.layout, tape, time);
     return this.layout.workspace.view(this.evaluated);
-  }
-
-  perturb(index: number, sd: number): void {
-    if (isSlot(this.layout.parameters[index]))
-      throw new RangeError("Only a per-particle parameter can be perturbed.");
-    this.perturbations[index] ??= perturbationTape(this.layout, index, this.argument);
-    const { prelude, body } = this.perturbations[index];
-    this.layout.workspace.setSlot(this.argument, sd);
-    this.move((block) => prelude(block) && body(block));
   }
 }
 

@@ -26,7 +26,7 @@ interface Instruction {
 
 const WORDS_EACH = 5;
 const BYTES_EACH = 4 * WORDS_EACH;
-const DRAWS: ReadonlySet<Operation> = new Set(["normal", "uniform", "poisson", "gamma", "binomial"]);
+const DRAWS: ReadonlySet<Operation> = new Set(["uniform", "poisson", "gamma", "binomial"]);
 
 /** Runs instructions on a block. False where a check stopped it. */
 export type Section = (block: Block) => boolean;

@@ -29,7 +29,7 @@ export interface Weighing {
 
 /**
  * Copies of the stepped process, stored by column. Every column is a live view with an entry for each
- * particle; it may be kept, and written to. Making a swarm takes a millisecond or so, restarting one almost nothing.
+ * particle; it may be kept, and written to. Making a swarm takes a few milliseconds, restarting one almost nothing.
  */
 export interface Swarm {
   readonly model: Model;
@@ -67,8 +67,6 @@ export interface Swarm {
   trueCounts(observation: number): Float64Array;
   /** An expression at each particle's state and parameters, with the inputs at a time. The next call overwrites it. */
   evaluate(expr: Expr, time: number): Float64Array;
-  /** Adds `sd` times a standard normal to each particle's parameter, on its unconstrained scale. */
-  perturb(index: number, sd: number): void;
 }
 
 export interface FilterHooks {
