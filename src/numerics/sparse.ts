@@ -2,8 +2,8 @@
 export class SparseRows {
   /** Row i holds the entries from `starts[i]` up to `starts[i + 1]`. */
   readonly starts: Int32Array;
-  columns: Int32Array = new Int32Array(64);
-  values: Float64Array = new Float64Array(64);
+  columns: Int32Array;
+  values: Float64Array;
   /** Where each column was last written. */
   private readonly slots: Int32Array;
   private row = 0;
@@ -14,6 +14,8 @@ export class SparseRows {
     readonly width: number,
   ) {
     this.starts = new Int32Array(height + 1);
+    this.columns = new Int32Array(Math.max(64, 2 * height));
+    this.values = new Float64Array(this.columns.length);
     this.slots = new Int32Array(width).fill(-1);
   }
 

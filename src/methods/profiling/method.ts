@@ -1,10 +1,7 @@
 // Generalized profiling (Ramsay and others 2007; Hooker and others 2010): the states are splines that answer both
 // to the counts and, with weight lambda, to the equations; the parameters are those whose splines fit the counts.
-import { InputError } from "../../common/errors.ts";
 import type { RunContext } from "../../common/task.ts";
-import { requireEquations } from "../../engines/ode/path.ts";
 import { bindModel } from "../../model/bind.ts";
-import { FAMILIES } from "../../model/families.ts";
 import type { FitRequest, Method } from "../method.ts";
 import { DEFAULT_LEVEL } from "../options.ts";
 import type { Interval, MethodResult } from "../result.ts";
@@ -19,6 +16,7 @@ import { horizonOf } from "./forward-error.ts";
 import { searchProfiles } from "./search.ts";
 import { pathDfOf } from "./smoothed.ts";
 import { smoothedStates } from "./states.ts";
+import { checkSuitability } from "./suitability.ts";
 import { covariancesOf } from "./uncertainty.ts";
 import { namesOnBound, profilingWarnings } from "./warnings.ts";
 
@@ -77,15 +75,9 @@ async function fit(request: FitRequest, context: RunContext): Promise<MethodResu
   };
 }
 
-function check({ spec, series }: FitRequest): void {
-  const model = bindModel(spec, series);
-  requireEquations(model);
-  if (model.observations.every(({ family }) => FAMILIES[family].hasLikelihood)) return;
-  throw new InputError({
-    code: "no-likelihood",
-    problem: "Profiling weighs the counts by their likelihood, and the family quasipoisson has none.",
-    remedy: "Use --family negbin1, which has the same variance, or --method trajectory, tsir or gradient.",
-  });
-}
-
-export const method: Method = { process: "deterministic", options: ["lambda", "starts"], check, fit };
+export const method: Method = {
+  process: "deterministic",
+  options: ["lambda", "starts"],
+  check: ({ spec, series }) => checkSuitability(bindModel(spec, series)),
+  fit,
+};

@@ -1,6 +1,5 @@
 import type { Warning } from "../../common/warning.ts";
 import { formatNumber, listInWords } from "../../common/wording.ts";
-import { isRecurrent } from "../../data/series.ts";
 import type { Model } from "../../model/model.ts";
 import type { Rows } from "../../numerics/linear.ts";
 import type { Interval } from "../result.ts";
@@ -11,6 +10,7 @@ import { estimatedIn } from "../shared/posterior.ts";
 import type { Stage } from "./cascade.ts";
 import type { LambdaTrial } from "./details.ts";
 import { isFree } from "./smoothed.ts";
+import { fadeOutShare } from "./suitability.ts";
 
 /** On the unconstrained scale, where it spans a factor of 360 at 95%. */
 const UNKNOWN_SD = 1.5;
@@ -59,10 +59,7 @@ export function profilingWarnings(
   { covariance, trials, meanBeta, widening }: Outcome,
 ): Warning[] {
   const { model } = optimum;
-  const counts = model.observations
-    .flatMap((observation) => observation.counts)
-    .filter((count) => count !== null);
-  const zeros = counts.filter((count) => count === 0).length / counts.length;
+  const zeros = fadeOutShare(model);
   const [bound, vague, rival] = [
     namesOnBound(optimum),
     vagueNames(model, covariance),
@@ -100,9 +97,9 @@ export function profilingWarnings(
       "The path follows nearly every count and owes little to the equations, so the parameters are poorly tied down and may be biased. Give a larger --lambda, or try another model or --method laplace.",
     ],
     [
-      isRecurrent(model.series) && zeros > FADE_OUT_SHARE,
+      zeros > FADE_OUT_SHARE,
       "fade-outs",
-      `${Math.round(100 * zeros)}% of the counts are zero. A smooth path cannot die out and return, so beta is biased here: use --method laplace or if2, which allow for imported cases.`,
+      `${Math.round(100 * zeros)}% of the counts are zero. A smooth path cannot die out and return, so beta may be far off here: use --method laplace or if2, which allow for imported cases.`,
     ],
     [
       model.flows.some(({ noise }) => noise !== null),

@@ -22,7 +22,7 @@ import { labelOf } from "./tables.ts";
 /** The colours that are neither the data's nor a reference line's. After them come the same, dashed. */
 const OWN_COLOURS = 6;
 /** More bands than this hide each other. */
-const MOST_BANDS = 5;
+const MOST_BANDS = 3;
 
 export function styleOf(
   fit: ComparedFit,
@@ -114,8 +114,9 @@ export function transmissionFigures(fits: readonly ComparedFit[]): Figure[] {
     x: time,
     yLabel,
     pointsOf: betaPoints,
-    bands: !isSeasonal,
+    bands: varies && !isSeasonal,
     zero: !varies,
+    height: varies ? undefined : 180,
   });
   const rt = overlay(fits, {
     name: "rt",

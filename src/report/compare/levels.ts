@@ -41,6 +41,9 @@ function groupsOf(estimates: readonly Estimate[]): (readonly Estimate[])[] {
 
 function aboutIntervals(estimates: readonly Estimate[], agree: boolean): string {
   const banded = estimates.filter(hasInterval);
+  const open = banded.filter(({ lower, upper }) => lower === null || upper === null);
+  if (open.length > 0)
+    return ` That means little, as the interval has no end on one side for ${namesOf(open)}.`;
   if (banded.length < 2) return "";
   const intervals = `${formatPercent(banded[0].fit.level)} intervals`;
   const apart = pairsOf(banded)

@@ -65,13 +65,19 @@ function verdictOn({ fits: [best, ...others] }: LikelihoodGroup): string {
   return `By AIC ${nameOf(best)} fits best; ${parts.join("; ")}.${undecided}`;
 }
 
+/** One for each group of fits that can be ranked. */
+export const aicVerdicts = (fits: readonly ComparedFit[]): string[] =>
+  likelihoodGroups(fits)
+    .filter((group) => group.fits.length > 1)
+    .map(verdictOn);
+
 /** What AIC says, and of which fits it can say nothing. */
 export function likelihoodSentences(fits: readonly ComparedFit[]): string[] {
   const groups = likelihoodGroups(fits);
   const without = fits.filter(({ aic }) => aic === null);
   const kinds = groups.map(({ kind, fits: members }) => `${kind} for ${namesOf(members)}`);
   return [
-    ...groups.filter((group) => group.fits.length > 1).map(verdictOn),
+    ...aicVerdicts(fits),
     ...(groups.length > 1
       ? [`Likelihoods of different kinds are not ranked against each other: ${kinds.join("; ")}.`]
       : []),

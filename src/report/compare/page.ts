@@ -9,7 +9,8 @@ import { builtInOf } from "../fit/meanings.ts";
 import { readingSection } from "../fit/provenance.ts";
 import type { Block, Page, Section } from "../toolkit/section.ts";
 import { dataFigures, transmissionFigures } from "./figures.ts";
-import { likelihoodSentences } from "./likelihoods.ts";
+import { levelFigure } from "./intervals.ts";
+import { aicVerdicts, likelihoodSentences } from "./likelihoods.ts";
 import { profileBlocks } from "./profiles.ts";
 import { byFits, comparisonWarnings, findingsOf, textsOf, verdictOf } from "./summary.ts";
 import { likelihoodTables, overviewTable, pairsTable, parametersTable, particleTable } from "./tables.ts";
@@ -81,7 +82,10 @@ function rerunSection({ options }: Comparison, fit: ComparedFit): Section {
 
 function sectionsOfFits(comparison: Comparison, fits: readonly ComparedFit[]): Section[] {
   return [
-    { title: "Transmission", blocks: [...transmissionFigures(fits), ...pairsTable(fits)] },
+    {
+      title: "Transmission",
+      blocks: [...levelFigure(fits), ...transmissionFigures(fits), ...pairsTable(fits)],
+    },
     {
       title: "Which fits best",
       blocks: [...likelihoodSentences(fits), ...likelihoodTables(fits), ...particleTable(fits)],
@@ -102,7 +106,7 @@ export function comparisonPage(comparison: Comparison): Page {
   const warnings = comparisonWarnings({ ...comparison, warnings: [] }).map(({ message }) => message);
   const [transmission, ...others] = fits.length > 0 ? sectionsOfFits(comparison, fits) : [];
   const sections: Section[] = [
-    { title: "Estimates", blocks: [overviewTable(comparison, ["meanBeta", "R0", "rho"])] },
+    { title: "Estimates", blocks: [overviewTable(comparison, ["meanBeta", "R0"])] },
     { title: "Not fitted", blocks: listOf(failureLines(comparison), true) },
     { title: "Where they agree", blocks: listOf(textsOf(findings, true)) },
     { title: "Where they differ", blocks: listOf(textsOf(findings, false)) },
@@ -116,7 +120,7 @@ export function comparisonPage(comparison: Comparison): Page {
       fits.length > 0
         ? `${countOf(comparison.fits.length, "fit")} of the same ${countOf(fits[0].provenance.data.rows.length, "report")}`
         : undefined,
-    lead: verdictOf(comparison, findings),
+    lead: [verdictOf(comparison, findings), ...aicVerdicts(fits)].join(" "),
     sections: sections.filter(({ blocks }) => blocks.length > 0),
   };
 }

@@ -19,6 +19,8 @@ import { type Finding, nameOf, namesOf, percent, spanOf } from "./wording.ts";
 
 /** Curves rise and fall together above this correlation. */
 const TOGETHER = 0.7;
+/** Times within this share of the cycle count as the same. */
+const SAME_TIME = 0.1;
 /** Swings within this ratio of each other, on the log scale, count as alike. */
 const LIKE_SWINGS = 1.5;
 /** Curves are close within this root mean square of their log ratio. */
@@ -45,20 +47,25 @@ function gapsAmong(curves: readonly Curve[]): (Gap & { pair: Curve[] })[] {
 const lowest = ({ points }: Curve): Point => points.reduce((a, b) => (b.estimate < a.estimate ? b : a));
 const highest = ({ points }: Curve): Point => points.reduce((a, b) => (b.estimate > a.estimate ? b : a));
 
-/** "in August for a and b, and in May for c" */
-function timings(curves: readonly Curve[], extreme: (curve: Curve) => Point): string {
+/** When in the cycle beta is lowest, or highest. */
+function timingFinding(curves: readonly Curve[], which: "lowest" | "highest"): Finding[] {
+  if (curves.length < 2) return [];
   const axis = cycleAxis(curves[0].fit);
-  const groups = new Map<string, Curve[]>();
-  for (const curve of curves) {
-    const when = axis.describe(extreme(curve).x);
-    const phrase = /\d/.test(when) ? `at ${when}` : `in ${when.replace(/^(early |mid-|late )/, "")}`;
-    groups.set(phrase, [...(groups.get(phrase) ?? []), curve]);
-  }
-  if (groups.size === 1) return `${[...groups.keys()][0]} in each`;
-  return [...groups].map(([phrase, group]) => `${phrase} for ${namesOf(group)}`).join(", ");
+  const seasons = curves.map((curve) => (which === "lowest" ? lowest : highest)(curve).x);
+  const agree = pairsOf(seasons).every(
+    ([a, b]) => Math.min(Math.abs(a - b), 1 - Math.abs(a - b)) <= SAME_TIME,
+  );
+  const phrases = seasons
+    .map(axis.describe)
+    .map((when) => (/\d/.test(when) ? `at ${when}` : `in ${when.replace(/^(early |mid-|late )/, "")}`));
+  const parts = [...new Set(phrases)].map(
+    (phrase) => `${phrase} for ${namesOf(curves.filter((_, i) => phrases[i] === phrase))}`,
+  );
+  const text = `Beta is ${which} ${parts.length === 1 ? `${phrases[0]} in every fit` : parts.join("; ")}.`;
+  return [{ topic: `when beta is ${which}`, agree, text }];
 }
 
-function togetherness(curves: readonly Curve[], topic: string, subject: string, more: string): Finding[] {
+function togetherness(curves: readonly Curve[], topic: string, subject: string): Finding[] {
   const gaps = gapsAmong(curves)
     .flatMap(({ correlation, pair }) => (correlation === null ? [] : [{ correlation, pair }]))
     .sort((a, b) => a.correlation - b.correlation);
@@ -74,7 +81,7 @@ function togetherness(curves: readonly Curve[], topic: string, subject: string, 
   const text = agree
     ? `${subject} rises and falls together for ${namesOf(curves)} (correlation ${correlations}).`
     : `${subject} is not the same: the correlation is only ${of(worst)}${best === worst ? "" : `, and at most ${of(best)}`}.`;
-  return [{ topic, agree, text: text + more }];
+  return [{ topic, agree, text }];
 }
 
 function swingFinding(curves: readonly Curve[]): Finding[] {
@@ -102,7 +109,8 @@ function kindFinding(curves: readonly Curve[]): Finding[] {
   const parts = kinds.map(
     (kind) => `${kind} for ${namesOf(curves.filter((curve) => kindOf(curve) === kind))}`,
   );
-  return [{ topic: "the way in which beta changes", agree: false, text: `Beta ${parts.join("; it ")}.` }];
+  const topic = kinds.includes("is constant") ? "whether beta changes" : "how beta changes over the years";
+  return [{ topic, agree: false, text: `Beta ${parts.join("; it ")}.` }];
 }
 
 function rtFinding(fits: readonly ComparedFit[]): Finding[] {
@@ -129,15 +137,13 @@ export function shapeFindings(fits: readonly ComparedFit[]): Finding[] {
   const courses = curvesOf(fits, (fit) => atReports(fit, betaPoints(fit)));
   const cycles = curvesOf(fits, cyclePoints).map((curve) => ({ ...curve, points: atSeasons(curve.points) }));
   const varying = courses.filter(({ points }) => !isFlat(points));
-  const extremes =
-    cycles.length > 1
-      ? ` It is lowest ${timings(cycles, lowest)}; and highest ${timings(cycles, highest)}.`
-      : "";
   return [
-    ...togetherness(cycles, "the seasonal pattern", "The seasonal pattern of beta", extremes),
+    ...togetherness(cycles, "the seasonal pattern", "The seasonal pattern of beta"),
+    ...timingFinding(cycles, "lowest"),
+    ...timingFinding(cycles, "highest"),
     ...swingFinding(cycles),
     ...(varying.length > cycles.length
-      ? togetherness(varying, "the course of beta", "The course of beta over time", "")
+      ? togetherness(varying, "the course of beta", "The course of beta over time")
       : []),
     ...kindFinding(courses),
     ...rtFinding(fits),

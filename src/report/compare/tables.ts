@@ -5,7 +5,7 @@ import { foundNames, numbersOf } from "../batch-tables.ts";
 import { perUnit } from "../toolkit/axes.ts";
 import type { Cell, Table } from "../toolkit/section.ts";
 import { formatInterval, formatLogLik, formatPercent } from "../toolkit/text.ts";
-import { atReports, averageOf, betaPoints, gapBetween, pairsOf } from "./curves.ts";
+import { atReports, averageOf, betaPoints, gapBetween, isFlat, pairsOf } from "./curves.ts";
 import { aicExcesses, likelihoodGroups } from "./likelihoods.ts";
 import { percent } from "./wording.ts";
 
@@ -15,6 +15,9 @@ const MOST_FOR_ALL_PAIRS = 6;
 /** Marks a fit whose numbers are not to be relied on, wherever they are shown. */
 export const labelOf = ({ name, status }: ComparedFit): string =>
   status === "converged" ? name : `${name} (not converged)`;
+
+const formOf = ({ details: { form }, varying }: ComparedFit): Cell =>
+  form ? form.chosen + (varying.betaTrend ? " + trend" : "") : null;
 
 function cellOf(fit: ComparedFit, name: string): Cell {
   const quantity = numbersOf(fit).get(name);
@@ -36,7 +39,7 @@ export function overviewTable(comparison: Comparison, quantities: readonly strin
     const excess = excesses.get(entry);
     return [
       labelOf(entry),
-      entry.details.form?.chosen ?? null,
+      formOf(entry),
       ...names.map((name) => cellOf(entry, name)),
       ...(isRanked ? [excess === undefined ? null : formatLogLik(excess)] : []),
       seconds,
@@ -66,6 +69,7 @@ export function pairsTable(fits: readonly ComparedFit[]): Table[] {
   const curves = fits
     .map((fit) => ({ fit, points: atReports(fit, betaPoints(fit)) }))
     .filter(({ points }) => points.length > 0);
+  if (curves.every(({ points }) => isFlat(points))) return [];
   const pairs = pairsOf(curves).slice(0, curves.length > MOST_FOR_ALL_PAIRS ? curves.length - 1 : undefined);
   const rows = pairs.flatMap(([first, second]): Cell[][] => {
     const gap = gapBetween(first.points, second.points);
