@@ -1,31 +1,50 @@
 // The figures of docs/methods/{tsir,gradient}.md: tsx bench/validation/regression.ts [PART…]
 import { readAllSeries, readSeries } from "../../src/data/read.ts";
+import type { Series } from "../../src/data/series.ts";
 import type { FitOptions } from "../../src/methods/options.ts";
 import type { FitResult } from "../../src/methods/result.ts";
 import { SMOOTHER_NAMES } from "../../src/methods/shared/regression-options.ts";
 import type { TsirDetails } from "../../src/methods/tsir/details.ts";
-import { mean, median } from "../../src/numerics/summaries.ts";
+import { mean, median, quantiles } from "../../src/numerics/summaries.ts";
 import { fit } from "../../src/workflows/fit.ts";
 import { readShared } from "../../tests/support/shared.ts";
+import { outbreakIncidence } from "../../tests/tsir/series.ts";
 
 const printRow = (...cells: (string | number)[]): void =>
   console.log(`| ${cells.map((cell) => (typeof cell === "number" ? cell.toFixed(3) : cell)).join(" | ")} |`);
 
+/** As tsiR sees a series: 26 reports a year from the first row, and one population. */
+function byRowNumber({ rows }: Series): Promise<Series> {
+  const pop = mean(rows.map(({ population }) => population ?? 0));
+  return readSeries(rows.map(({ cases, births }, i) => ({ time: i + 1, cases, births, pop })));
+}
+
 async function agreement(): Promise<void> {
   const reference = JSON.parse(readShared("reference/tsir.json"));
-  printRow("city", "smoother", "alpha", "tsiR", "reporting", "tsiR", "sbar", "tsiR", "raw beta, worst");
+  const header = ["alpha", "tsiR", "reporting", "tsiR", "sbar", "tsiR", "worst raw beta"];
+  printRow("city", "smoother", ...header, "sbar by row number", "worst raw beta by row number");
   for (const city of Object.keys(reference)) {
     const series = await readSeries(readShared(`data/measles/${city.toLowerCase()}.csv`));
     for (const reconstruction of SMOOTHER_NAMES) {
-      const options: FitOptions = { method: "tsir", zeros: "add-one", reconstruction };
-      const { alpha, rho, sbar } = (await fit(series, options)).parameters;
-      const held = await fit(series, { ...options, set: { sbar: 0.06, alpha: 0.97 } });
       const peer = reference[city][reconstruction];
-      const gaps = (held.details as TsirDetails).rawBeta.map((beta, i) =>
-        Math.abs(beta / peer.fixed.betaTimesMeanPop[i] - 1),
-      );
-      const figures = [alpha.estimate, peer.alpha, rho.estimate, peer.meanReporting, sbar.estimate];
-      printRow(city, reconstruction, ...figures, peer.sbarShare, `${(100 * Math.max(...gaps)).toFixed(2)}%`);
+      const compare = async (data: Series, period?: number): Promise<[FitResult["parameters"], string]> => {
+        const options: FitOptions = { method: "tsir", zeros: "add-one", reconstruction, period };
+        const held = await fit(data, { ...options, set: { sbar: 0.06, alpha: 0.97 } });
+        const { rawBeta } = held.details as TsirDetails;
+        const gaps = rawBeta.map((beta, i) => Math.abs(beta / peer.fixed.betaTimesMeanPop[i] - 1));
+        return [(await fit(data, options)).parameters, `${(100 * Math.max(...gaps)).toFixed(1)}%`];
+      };
+      const [{ alpha, rho, sbar }, gap] = await compare(series);
+      const [byRow, gapByRow] = await compare(await byRowNumber(series), 26);
+      const figures = [
+        alpha.estimate,
+        peer.alpha,
+        rho.estimate,
+        peer.meanReporting,
+        sbar.estimate,
+        peer.sbarShare,
+      ];
+      printRow(city, reconstruction, ...figures, gap, byRow.sbar.estimate, gapByRow);
     }
   }
 }
@@ -103,6 +122,20 @@ async function outbreak(): Promise<void> {
   }
 }
 
+async function trueIncidence(): Promise<void> {
+  const fits: FitResult[] = [];
+  for (let seed = 1; seed <= 200; seed++) {
+    fits.push(
+      await fit(await readSeries(outbreakIncidence(seed)), { method: "tsir", set: { gamma: 1, rho: 1 } }),
+    );
+  }
+  const quartiles = (value: (result: FitResult) => number): number[] =>
+    quantiles(fits.map(value), [0.25, 0.5, 0.75]);
+  printRow("alpha", ...quartiles(({ parameters }) => parameters.alpha.estimate));
+  printRow("raw beta", ...quartiles(({ details }) => (details as TsirDetails).rawBeta[0]));
+  printRow("beta", ...quartiles(({ parameters }) => parameters.beta.estimate));
+}
+
 async function speed(): Promise<void> {
   const series = await readSeries(readShared("data/measles/london.csv"));
   const [wall, cpu]: number[][] = [[], []];
@@ -118,7 +151,14 @@ async function speed(): Promise<void> {
   printRow("CPU", cpu[0], median(cpu.slice(1)));
 }
 
-const PARTS: Record<string, () => Promise<void>> = { speed, agreement, places, seasonal, outbreak };
+const PARTS: Record<string, () => Promise<void>> = {
+  speed,
+  agreement,
+  places,
+  seasonal,
+  outbreak,
+  trueIncidence,
+};
 
 for (const name of process.argv.length > 2 ? process.argv.slice(2) : Object.keys(PARTS)) {
   console.log(`\n${name}`);

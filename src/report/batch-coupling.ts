@@ -10,10 +10,14 @@ export function describeCoupling({ kind, level, parameters, logLik, uncoupledLog
   const { strength, sizeExponent, distanceExponent } = parameters;
   const exponent = (value: typeof strength): string =>
     formatInterval(value) + (value.fixed ? " (fixed)" : "");
+  const gravity = (): string => {
+    const bySize = `to a place of 100,000. This grows with the place's size to the power ${exponent(sizeExponent)}`;
+    return distanceExponent.fixed && distanceExponent.estimate === 0
+      ? `each infection elsewhere adds that many infectives ${bySize}`
+      : `each infection 100 km away adds that many infectives ${bySize}, and falls with distance to the power ${exponent(distanceExponent)}`;
+  };
   const meaning =
-    kind === "plain"
-      ? "each infection elsewhere adds that many infectives to a place"
-      : `each infection 100 km away adds that many infectives to a place of 100,000. This grows with the place's size to the power ${exponent(sizeExponent)}, and falls with distance to the power ${exponent(distanceExponent)}`;
+    kind === "plain" ? "each infection elsewhere adds that many infectives to a place" : gravity();
   return `The strength of ${kind} coupling, with its ${formatPercent(level)} interval, is ${formatInterval(strength)}: ${meaning}. Coupling raises the log likelihood by ${formatLogLik(Math.max(0, logLik - uncoupledLogLik))}.`;
 }
 

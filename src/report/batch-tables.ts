@@ -115,9 +115,7 @@ export function groupedWarnings({ fits }: Batch): Warning[] {
     const alike = new Set(messages.values()).size === 1;
     return {
       code,
-      message: alike
-        ? `${who}: ${message}`
-        : `${who} ${who === "Every fit" ? "has" : "have"} a warning like this one of ${first}: ${message}`,
+      message: alike ? `${who}: ${message}` : `${who} (worded for ${first}): ${message}`,
     };
   });
 }
