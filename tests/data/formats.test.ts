@@ -81,6 +81,7 @@ describe("the same as the clean file", () => {
       "R's write.table": lines(HEADER.join(" "), ...ROWS.map((row, i) => `"${i + 1}" ${row.join(" ")}`)),
       "headers in other cases": write(",", String, [" DATE ", "Number of Cases", "Live births", "Población"]),
       "JSON rows": JSON.stringify(OBJECTS),
+      "JSON with NaN and a last comma": JSON.stringify(OBJECTS).replaceAll("}", ',"r":NaN,}'),
       "JSON lines": lines(...OBJECTS.map((row) => JSON.stringify(row))),
       "wrapped JSON": JSON.stringify({ records: OBJECTS }),
       "JSON columns": JSON.stringify(

@@ -78,7 +78,21 @@ function findRows(document: unknown, depth: number): readonly unknown[] | null {
   return inside.length === 1 ? inside[0] : rowsOfColumns(document);
 }
 
-function parse(text: string, file: string | undefined): unknown {
+const STRING_OR_SLIP = /"[^"\\]*(?:\\.[^"\\]*)*"|\bNaN\b|,(?=\s{0,80}[\]}])|^(?:\/\/|```).*/gm;
+
+/** Python writes NaN; people leave comments, Markdown fences and last commas. */
+const withoutSlips = (text: string): string =>
+  text.replace(STRING_OR_SLIP, (found) => (found[0] === '"' ? found : found === "NaN" ? "null" : ""));
+
+function parse(given: string, file: string | undefined): unknown {
+  try {
+    return JSON.parse(given);
+  } catch {
+    return parseLoosely(withoutSlips(given), file);
+  }
+}
+
+function parseLoosely(text: string, file: string | undefined): unknown {
   try {
     const isOneRowALine = /^\s*\{.*\}[ \t]*[\r\n]+\s*\{/.test(text.slice(0, 100_000));
     return JSON.parse(isOneRowALine ? `[${text.trim().replace(/\}[ \t]*(?=[\r\n]+\s*\{)/g, "},")}]` : text);
@@ -94,7 +108,7 @@ function parse(text: string, file: string | undefined): unknown {
 }
 
 export function looksLikeJson(head: string): boolean {
-  return /^\s*(\{\s*["}]|\[\s*[[\]{]|\[\s*[\d"][^\]]*,)/.test(head);
+  return /^\s*(\{\s*["}]|\[\s*[[\]{]|\[\s*[\d"][^\]]*,)/.test(head.replace(/^(?:\/\/|```).*/gm, ""));
 }
 
 export function readJson(source: TextSource, file: string | undefined, mostRows: number): Records {

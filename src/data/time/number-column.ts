@@ -100,6 +100,11 @@ export function readNumberColumn(table: Table, column: number, options: ReadOpti
   if (most(couldBeYear) && (isYearly || (isOpen && rounding > 0))) {
     const marks = only(couldBeYear);
     log.note(`Time: ${rounding > 0 ? "decimal " : ""}years in ${quote(header)}.`);
+    if (role === "date" && rounding === 0)
+      log.warn(
+        "years-assumed",
+        `The numbers in ${quote(header)} were read as years, not as Excel serial dates.`,
+      );
     const originYear = Math.floor(leastOf(marks));
     return {
       columns: [column],
