@@ -19,7 +19,7 @@ import type { Examination } from "../shared/profile.ts";
 import { withProfiles } from "../shared/profile-tables.ts";
 import { patternedResiduals, unexplainedReports } from "../shared/residual-warnings.ts";
 import type { Estimated } from "../shared/uncertainty.ts";
-import { allowForRivals, rivalWarnings } from "./rivals.ts";
+import { allowForRivals, driftWarnings, rivalWarnings } from "./rivals.ts";
 
 /** Above this share of zeros, a recurrent disease keeps dying out. */
 const FADE_OUT_SHARE = 0.15;
@@ -98,7 +98,8 @@ export function describeFit(
       ...cautions(optimum),
       ...found.warnings,
       ...(examination?.warnings ?? []),
-      ...rivalWarnings(tables, found),
+      ...rivalWarnings(found),
+      ...driftWarnings(tables, found),
       ...unexplainedReports(fitted, model.series),
       ...patternedResiduals(fitted),
     ],

@@ -96,7 +96,7 @@ export function allowForRivals(tables: Tables, { form, rivals }: FormFit, level:
 }
 
 /** Says where the choice of form, which no band holds in full, decides the answer. */
-export function rivalWarnings({ derived }: Tables, { form, rivals }: FormFit): Warning[] {
+export function rivalWarnings({ form, rivals }: FormFit): Warning[] {
   const [second] = rivals;
   if (
     form.chosen === "constant" &&
@@ -113,10 +113,22 @@ export function rivalWarnings({ derived }: Tables, { form, rivals }: FormFit): W
     const message = `A constant beta with ${formatNumber(100 * rho, 2)}% of cases reported explains the counts nearly as well: what looks like a change in beta may be susceptibles running out. Give --set rho= if you know the rate, or compare with --beta constant.`;
     return [{ code: "form-uncertain", message }];
   }
+  return [];
+}
+
+/** Says what a drift can and cannot be taken for. */
+export function driftWarnings({ derived, parameters }: Tables, { form, rivals }: FormFit): Warning[] {
+  // The chosen form is among its own rivals only without its drift.
   const steady = rivals.find((rival) => rival.form === form.chosen);
-  const level = steady && mean(courseOf(steady.optimum, "beta") ?? []);
-  const { lower = null, upper = null } = derived.meanBeta ?? {};
-  if (!level || lower === null || upper === null || (level > 0.9 * lower && level < 1.1 * upper)) return [];
-  const message = `The data ask for slow change over the years, and the level of beta and R0 depends on allowing for it: without it, mean beta would be ${formatNumber(level)}. Trust the shape of beta and Rt more than that level.`;
-  return [{ code: "level-depends-on-drift", message }];
+  if (!steady) return [];
+  const message =
+    "Births and cases balance only if something changed slowly over the years. The data can hardly tell whether it was reporting, transmission, or the supply of susceptibles (migration, vaccination), so do not read the fitted drift as a finding.";
+  const warnings = [{ code: "drift-unattributed", message }];
+  const level = mean(courseOf(steady.optimum, "beta") ?? []);
+  const { lower = null, upper = null } = derived.meanBeta ?? parameters.beta ?? {};
+  if (lower !== null && upper !== null && (level < 0.9 * lower || level > 1.1 * upper)) {
+    const message = `The level of beta and R0 depends on allowing for slow change: in the poorer fit without it, mean beta is ${formatNumber(level)}. Trust the shape of beta and Rt more than that level.`;
+    warnings.push({ code: "level-depends-on-drift", message });
+  }
+  return warnings;
 }

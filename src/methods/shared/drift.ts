@@ -105,28 +105,20 @@ async function tryExtension(
   );
 }
 
-/** Adds the drift that gains most, and then any other that still gains. */
-export async function withDrift(
+/**
+ * The fit with each kind of drift that gains. They are never combined: each can stand in for the other in the
+ * balance of births and infections, and together they swing widely against each other.
+ */
+export async function withEachDrift(
   base: Weighed,
   mayTrend: boolean,
   likelihoodOf: (model: Model) => Likelihood,
   context: RunContext,
-): Promise<Weighed & { added: string[] }> {
-  let best: Weighed & { added: string[] } = { optimum: base.optimum, evidence: base.evidence, added: [] };
-  for (let open = extensionsOf(base.optimum.model, mayTrend); open.length > 0; ) {
-    const gaining: (Weighed & { extension: Extension })[] = [];
-    for (const extension of open) {
-      const found = await tryExtension(best, extension, likelihoodOf, context);
-      if (found && found.evidence > best.evidence + MARGIN) gaining.push({ ...found, extension });
-    }
-    const [first, ...rest] = gaining.sort((a, b) => b.evidence - a.evidence);
-    if (first)
-      best = {
-        optimum: first.optimum,
-        evidence: first.evidence,
-        added: [...best.added, first.extension.label],
-      };
-    open = rest.map(({ extension }) => extension);
+): Promise<(Weighed & { added: string })[]> {
+  const gaining: (Weighed & { added: string })[] = [];
+  for (const extension of extensionsOf(base.optimum.model, mayTrend)) {
+    const found = await tryExtension(base, extension, likelihoodOf, context);
+    if (found && found.evidence > base.evidence + MARGIN) gaining.push({ ...found, added: extension.label });
   }
-  return best;
+  return gaining;
 }

@@ -16,7 +16,7 @@ import { sum } from "../../numerics/summaries.ts";
 import type { FitRequest } from "../method.ts";
 import type { FormChoice } from "../result.ts";
 import { effectiveParameters } from "./covariance.ts";
-import { withDrift } from "./drift.ts";
+import { withEachDrift } from "./drift.ts";
 import { curveWithOpenJumps, findJumps } from "./jump-fit.ts";
 import { findOptimum, type Optimum, type Weighed, weigh } from "./optimum.ts";
 import { courseOf, transferValues } from "./transfer.ts";
@@ -162,8 +162,8 @@ async function driftingCandidates(
   const drifting: Candidate[] = [];
   for (const base of new Set([ranked(found)[0], ...ranked(found.filter(repeats)).slice(0, 1)])) {
     const mayTrend = isOpen && repeats(base) && base.form !== "constant";
-    const { added, ...better } = await withDrift(base, mayTrend, fitter.likelihoodOf, context);
-    if (added.length > 0) drifting.push({ ...better, form: [base.form, ...added].join(" + ") });
+    for (const { added, ...better } of await withEachDrift(base, mayTrend, fitter.likelihoodOf, context))
+      drifting.push({ ...better, form: `${base.form} + ${added}` });
   }
   return drifting;
 }
