@@ -1,8 +1,11 @@
 // How time and memory change with threads, particles and reports. Each is run once, as each is long.
 import { isDeepStrictEqual } from "node:util";
-import type { LoglikResult } from "../../src/workflows/loglik.ts";
-import { type CommandRun, type Findings, runCommand } from "../measure.ts";
-import { dataFile, modelFile, STEP_FLAGS, STEPS } from "../workloads.ts";
+import { runFilter } from "../../src/engines/particles/filter.ts";
+import { logMeanExp } from "../../src/engines/particles/log-lik.ts";
+import { createSwarm } from "../../src/engines/particles/swarm.ts";
+import { bindModel } from "../../src/model/bind.ts";
+import { type CommandRun, type Findings, runCommand, timed } from "../measure.ts";
+import { dataFile, loadWorkload, modelFile, particleSteps, STEP_FLAGS, STEPS } from "../workloads.ts";
 
 const onWorkload = (name: "seasonal" | "outbreak"): (string | number)[] => [
   ...[dataFile(name), "--model", modelFile(name), ...STEP_FLAGS, "--json"],
@@ -57,25 +60,46 @@ export function benchThreads(): Findings {
 /** One year of the workload is enough: a filter's memory does not depend on its length. */
 const REPORTS = 26;
 const MILLION = 1e6;
+const FEW = 5000;
 
-export function benchMillion(): Findings {
-  const found = [5000, MILLION].map((particles) => {
-    const effort = ["--particles", particles, "--replicates", MILLION / particles, "--threads", 1];
-    const run = runCommand(["loglik", ...onWorkload("seasonal"), "--to", REPORTS, ...effort]);
-    const { logLik, replicates }: LoglikResult = JSON.parse(run.value);
-    const cost = (1e9 * run.seconds) / ((MILLION * REPORTS) / STEPS.dt);
-    return { label: `${replicates.length} of ${particles}`, logLik, cost, megabytes: run.peakMegabytes };
-  });
+/** The few particles share one swarm and no start-up, so that nothing flatters the million. */
+export async function benchMillion(): Promise<Findings> {
+  const whole = await loadWorkload("seasonal");
+  const model = bindModel(whole.spec, { ...whole.series, rows: whole.series.rows.slice(0, REPORTS) });
+  const swarm = createSwarm(model, { ...STEPS, particles: FEW });
+  const few = await timed(() =>
+    Array.from({ length: MILLION / FEW }, (_, seed) => runFilter(swarm, seed).logLik),
+  );
+  const many = runCommand([
+    "loglik",
+    ...onWorkload("seasonal"),
+    "--to",
+    REPORTS,
+    "--particles",
+    MILLION,
+    "--replicates",
+    1,
+  ]);
+  const cells = (logLik: number, seconds: number): string[] => [
+    logLik.toFixed(2),
+    ((1e9 * seconds) / particleSteps(model, MILLION)).toFixed(1),
+    (seconds / few.seconds).toFixed(2),
+  ];
   return {
     title: `A million particles: the first ${REPORTS} reports of \`seasonal\``,
     header: ["filters", "log likelihood", "CPU ns a particle-step", "relative cost", "peak MB"],
-    rows: found.map(({ label, logLik, cost, megabytes }) => [
-      label,
-      logLik.toFixed(2),
-      cost.toFixed(1),
-      (cost / found[0].cost).toFixed(2),
-      megabytes.toFixed(0),
-    ]),
+    rows: [
+      [
+        `${MILLION / FEW} of ${FEW}, filtering alone`,
+        ...cells(logMeanExp(few.value).estimate, few.seconds),
+        "",
+      ],
+      [
+        `1 of ${MILLION}, whole command`,
+        ...cells(JSON.parse(many.value).logLik, many.seconds),
+        many.peakMegabytes.toFixed(0),
+      ],
+    ],
     notes: [],
   };
 }

@@ -78,6 +78,13 @@ describe("the library", () => {
     expect(failure.message).toMatch(/report at time 3 \(cases = 3\).*I = 0.*beta = 1\.5.*iota/);
   });
 
+  test.each([
+    ["negbin", { k: -1 }, 'The size of the column "cases" is -1'],
+    ["binomial", { rho: 1.5 }, 'The reporting of the column "cases" is 1.5'],
+  ])("says so where %s reports are impossible with %j", async (family, set, message) => {
+    await expect(loglik(seriesOf([5, 8]), { family, set: { ...SIR.set, ...set } })).rejects.toThrow(message);
+  });
+
   test("counts a filter that fails by chance as a likelihood of 0", async () => {
     const options = { ...SIR, set: { ...SIR.set, I0: 1 }, particles: 1, replicates: 20 };
     const { replicates, warnings, logLik } = await loglik(seriesOf([1, 1, 1]), options);
