@@ -25,12 +25,12 @@ export const DEFAULT_STARTS = 4;
 const ITERATIONS = { warm: 40, cold: 100 };
 const REPLICATES = 5;
 /** The variance of one filter's log likelihood to aim for. */
-const WANTED_VARIANCE = 0.1;
+const WANTED_VARIANCE = 0.25;
 const LEAST_PARTICLES = 384;
 /** Resampling must leave enough distinct particles to span the parameters that the data inform. */
 const PARTICLES_PER_PARAMETER = 25;
 /** The most draws in one default filter: 160 of them then take some two minutes of one core. */
-const MOST_WORK = 7e7;
+const MOST_WORK = 6e7;
 const MOST_PARTICLES = 20_000;
 
 export interface Ground {

@@ -35,6 +35,9 @@ export interface Search {
 /** Points agree where their log likelihoods differ by less than this, and so many standard errors. */
 const AGREEMENT = 0.5;
 const STANDARD_ERRORS = 2.5;
+const NEGLIGIBLE = 0.1;
+/** With a larger standard error, any two points would agree. */
+const MOST_ERROR = 2;
 /** A wide search needs more particles than a climb near the top. */
 const SEARCH_FACTOR = 2;
 
@@ -139,20 +142,21 @@ function doubtsAbout(
   estimate: Judged,
   ends: readonly Judged[],
   warm: Judged | null,
-  tolerance: number,
+  error: number,
 ): Warning[] {
+  const tolerance = toleranceFor(error);
   const [first, second] = ends.map(({ penalised }) => penalised).sort((a, b) => b - a);
-  const problems = [
+  const next = second > -Infinity ? `, and the next ended ${formatNumber(first - second, 2)} below it` : "";
+  const loss = (warm?.penalised ?? -Infinity) - estimate.penalised;
+  const messages = [
+    error > MOST_ERROR &&
+      `The particle log likelihood has a standard error of about ${formatNumber(error, 2)}, too much to tell where its maximum is. Check that the model can explain every count, or give more --particles.`,
     first - second > 2 * tolerance &&
-      `Only one of ${ends.length} runs reached the best log likelihood${second > -Infinity ? `, and the next ended ${formatNumber(first - second, 2)} below it` : ""}`,
-    warm &&
-      warm.penalised - estimate.penalised > tolerance &&
-      `Iterated filtering ended ${formatNumber(warm.penalised - estimate.penalised, 2)} below the log likelihood of its start`,
+      `Only one of ${ends.length} runs reached the best log likelihood${next}, so this may not be the maximum. ${MORE}`,
+    loss > tolerance &&
+      `Iterated filtering ended ${formatNumber(loss, 2)} below the log likelihood of its start, so this is not the maximum. ${MORE}`,
   ];
-  return problems.filter(Boolean).map((problem) => ({
-    code: "not-converged",
-    message: `${problem}, so this may not be the maximum. ${MORE}`,
-  }));
+  return messages.flatMap((message) => (message ? [{ code: "not-converged", message }] : []));
 }
 
 export async function searchMaximum(
@@ -177,13 +181,13 @@ export async function searchMaximum(
   const finalists = [meanPoint(agreeing.map(({ point }) => point)), best.point];
   const [pooled, single] =
     agreeing.length > 1 ? await judge(plan, finalists, "their mean", context) : [best, best];
-  const isPooled = pooled.penalised >= single.penalised - Math.SQRT2 * error;
+  const isPooled = pooled.penalised >= single.penalised - NEGLIGIBLE - Math.SQRT2 * error;
   const [estimate, used] = isPooled ? [pooled, agreeing] : [single, [best]];
   return {
     plan,
     estimate,
     runs: outputs.map((output, i) => ({ ...output, end: ends[i], used: used.includes(ends[i]) })),
     warm,
-    doubts: doubtsAbout(estimate, ends, warm, tolerance),
+    doubts: doubtsAbout(estimate, ends, warm, error),
   };
 }

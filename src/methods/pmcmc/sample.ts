@@ -31,12 +31,12 @@ export interface Sample {
 
 /** Of one filter's log likelihood: a little under the best for the cost, which is flat (Pitt, Silva, Giordani and Kohn 2012). */
 const WANTED_VARIANCE = 0.6;
-/** In draws: the most for one default filter, and for all the chains, which is some four minutes of one core. */
+/** In draws: the most for one default filter, and for all the chains, which is some three minutes of one core. */
 const FILTER_WORK = 2.5e7;
-const TOTAL_WORK = 2.4e10;
+const TOTAL_WORK = 2e10;
 /** A step's fixed cost, in particles. */
 const OVERHEAD = 24;
-const MOST_PARTICLES = 20_000;
+const MOST_PARTICLES = 4096;
 const WARM_UP_SHARES = [0.1, 0.15, 0.2, 0.25, 0.3];
 /** In the first rounds, a chain that is hopelessly far down moves to the best one's state. */
 const RESCUE_ROUNDS = 2;
@@ -44,6 +44,8 @@ const HOPELESS = 15;
 const MOST_KEPT = 5000;
 /** The most steps of one chain by default. */
 const MOST_ITERATIONS = 20_000;
+/** With this variance of the log likelihood the chains will never mix, and are not run on. */
+export const HOPELESS_VARIANCE = 20;
 /** The chains stop early once every parameter has these. */
 const AMPLE = { rHat: 1.02, ess: 400 };
 
@@ -207,7 +209,11 @@ export async function samplePosterior(
     chains = chains.map((chain, c) => [...chain, ...stretches[c].kept]);
     for (const [c, stretch] of stretches.entries()) accepted[c] += stretch.accepted;
     const mixing = mixingAcross(chains);
-    if (done >= most || mixing.every((each) => hasMixed(each, AMPLE))) {
+    if (
+      done >= most ||
+      tuned.noise / tuned.particles > HOPELESS_VARIANCE ||
+      mixing.every((each) => hasMixed(each, AMPLE))
+    ) {
       const { particles, noise } = tuned;
       return {
         chains,

@@ -1,21 +1,28 @@
 // What the draws say against themselves: poor mixing, and intervals that rest on a default prior.
 import type { Warning } from "../../common/warning.ts";
-import { formatNumber, listInWords } from "../../common/wording.ts";
+import { listInWords } from "../../common/wording.ts";
 import { cholesky, invertCholesky, type Rows } from "../../numerics/linear.ts";
 import { namesOf } from "../shared/particle-fit/problem.ts";
 import { estimatedIn } from "../shared/posterior.ts";
 import type { Launch } from "./launch.ts";
-import { hasMixed, type Sample } from "./sample.ts";
+import type { PriorTerm } from "./priors.ts";
+import { HOPELESS_VARIANCE, hasMixed, type Sample } from "./sample.ts";
 
 /** Short of these, a fit has not converged. */
-export const ENOUGH = { rHat: 1.05, ess: 100 };
+const ENOUGH = { rHat: 1.05, ess: 100 };
 /** Beyond this variance of the log likelihood, chains stick at lucky filters. */
 const STICKY_VARIANCE = 3;
 
-export function mixingWarnings(
-  { model }: Launch,
-  { mixing, noise, particles, iterations }: Sample,
-): Warning[] {
+function remedyFor({ noise, particles, iterations }: Sample): string {
+  if (noise / particles > HOPELESS_VARIANCE)
+    return "The filter is far too noisy: check that the model can explain every count, or give many more --particles.";
+  if (noise / particles > STICKY_VARIANCE)
+    return `The filter is too noisy: give --particles ${Math.ceil(Number(noise.toPrecision(1)))} in place of ${particles}, and more --iterations.`;
+  return `Give more --iterations than ${iterations}, or fix what you know with --set.`;
+}
+
+export function mixingWarnings({ model }: Launch, sample: Sample): Warning[] {
+  const { mixing } = sample;
   const names = namesOf(model);
   const poor = [...mixing.keys()].filter((j) => !hasMixed(mixing[j], ENOUGH));
   if (poor.length === 0) return [];
@@ -25,10 +32,7 @@ export function mixingWarnings(
     rHat < Infinity
       ? `R-hat is up to ${rHat.toFixed(2)} and the effective sample size down to ${Math.floor(ess)}, where at most ${ENOUGH.rHat} and at least ${ENOUGH.ess} are needed`
       : "they are too short, or never moved";
-  const remedy =
-    noise / particles > STICKY_VARIANCE
-      ? `The filter is too noisy with ${particles} particles: give --particles ${formatNumber(Math.min(100 * particles, Number(noise.toPrecision(1))))}, and more --iterations.`
-      : `Give more --iterations than ${iterations}, or fix what you know with --set.`;
+  const remedy = remedyFor(sample);
   const message = `The chains have not mixed for ${listInWords(
     poor.map((j) => names[j]),
     "and",
@@ -39,8 +43,8 @@ export function mixingWarnings(
 
 /** On the unconstrained scale, a posterior wider than this owes much to a default prior. */
 const VAGUE_SD = 0.9;
-/** A vague parameter is on a ridge where it would be this much less so, in variance, if the others were known. */
-const RIDGE_RATIO = 5;
+/** A vague parameter is on a ridge with any other to which it has this partial correlation. */
+const TANGLED = 0.7;
 
 export function priorWarnings({ model, priors }: Launch, covariance: Rows): Warning[] {
   const factor = cholesky(covariance);
@@ -49,10 +53,12 @@ export function priorWarnings({ model, priors }: Launch, covariance: Rows): Warn
     const isBounded = model.parameters[estimatedIn(model)[j]].range.some(Number.isFinite);
     return source === "default" && other === undefined && isBounded && covariance[j][j] > VAGUE_SD ** 2;
   });
-  const inflation = ({ coordinates: [j] }: Launch["priors"][number]): number =>
-    precision ? covariance[j][j] * precision[j][j] : 1;
-  const tangled = vague.filter((term) => inflation(term) > RIDGE_RATIO).map(({ name }) => name);
-  const ridge = tangled.length > 1 ? tangled : [];
+  const isTangled = ({ coordinates: [i] }: PriorTerm, { coordinates: [j] }: PriorTerm): boolean =>
+    precision !== null && i !== j && precision[i][j] ** 2 > TANGLED ** 2 * precision[i][i] * precision[j][j];
+  const pairs = vague.flatMap((term) =>
+    priors.filter((other) => isTangled(term, other)).map((other) => [term, other]),
+  );
+  const ridge = priors.filter((term) => pairs.flat().includes(term)).map(({ name }) => name);
   const alone = vague.map(({ name }) => name).filter((name) => !ridge.includes(name));
   const remedy = "Give a prior in a model file, or a value with --set.";
   const warnings: Warning[] = [];

@@ -44,7 +44,8 @@ const DECISIVE = 10;
 
 function benchmarkWarnings([plainest]: readonly Benchmark[], logLik: number, df: number): Warning[] {
   const lead = 2 * (df - logLik) - (plainest?.aic ?? Infinity);
-  if (!(lead > DECISIVE)) return [];
+  // A posterior mean may lie some way below the maximum.
+  if (!(lead > DECISIVE + 2 * df)) return [];
   const message = `A regression of each count on the one before fits better than this model, by ${formatNumber(lead)} in AIC. The model misses something, often a source of noise: try --family negbin, --estimate sigma or another --beta.`;
   return [{ code: "below-benchmark", message }];
 }
