@@ -1,24 +1,17 @@
 // Generalized profiling's error in log beta: tsx bench/validation/profiling.ts RUNS TRUTH [FORM]
 // TRUTH is one of truths.ts, or a pattern of files with the seasonal truth, such as data/seasonal-NN.csv.
-import { readFileSync } from "node:fs";
-import { readSeries } from "../../src/data/read.ts";
 import { mean } from "../../src/numerics/summaries.ts";
 import { fit } from "../../src/workflows/fit.ts";
-import { drawSeries, TRUTHS } from "./truths.ts";
+import { seriesFrom } from "./series-source.ts";
+import { TRUTHS } from "./truths.ts";
 
 const [runs = "20", source = "seasonal", beta] = process.argv.slice(2);
 const truth = TRUTHS[source] ?? TRUTHS.seasonal;
 
-async function seriesOf(run: number): ReturnType<typeof drawSeries> {
-  if (source in TRUTHS) return drawSeries(truth, run);
-  const series = await readSeries(readFileSync(source.replace("NN", String(run).padStart(2, "0"))));
-  return { series, beta: (time) => (500 / 26) * (1 + 0.15 * Math.cos((2 * Math.PI * time) / 26)) };
-}
-
 const rows: number[][] = [];
 console.log("run\tRMSE\tbias\tcover\tCPU s\tlambda\tform\twarnings");
 for (let run = 1; run <= Number(runs); run++) {
-  const { series, beta: trueBeta } = await seriesOf(run);
+  const { series, beta: trueBeta } = await seriesFrom(source, run);
   const began = process.cpuUsage();
   const { transmission, details, warnings } = await fit(series, {
     ...truth.options,

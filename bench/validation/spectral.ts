@@ -1,18 +1,20 @@
-// Spectral matching on simulated seasonal series: tsx bench/validation/spectral.ts RUNS [PERIOD] [REFITS]
+// Spectral matching on simulated seasonal series: tsx bench/validation/spectral.ts RUNS [SOURCE] [PERIOD] [REFITS]
 // The true period is 26; with another, the p-value should reject the model.
 import { mean } from "../../src/numerics/summaries.ts";
 import { fit } from "../../src/workflows/fit.ts";
-import { drawSeries, TRUTHS } from "./truths.ts";
+import { seriesFrom } from "./series-source.ts";
+import { TRUTHS } from "./truths.ts";
 
-const [runs = 20, period = 26, bootstrap = 99] = process.argv.slice(2).map(Number);
+const [count = "20", source = "seasonal", ...rest] = process.argv.slice(2);
+const [runs, period = 26, bootstrap = 99] = [count, ...rest].map(Number);
 const TRUE_VALUES = { meanBeta: 500 / 26, amplitude: 0.15 };
 
 const rows: number[][] = [];
 console.log("run\terror in meanBeta\tcovered\terror in amplitude\tcovered\tp\tCPU s");
 for (let seed = 1; seed <= runs; seed++) {
-  const { series } = await drawSeries(TRUTHS.seasonal, seed);
+  const { series } = await seriesFrom(source, seed);
   const began = process.cpuUsage();
-  const options = { ...TRUTHS.seasonal.options, beta: "sinusoid", period, bootstrap, seed };
+  const options = { ...TRUTHS.seasonal.options, beta: "sinusoid", period, bootstrap };
   const { derived, details } = await fit(series, { ...options, method: "spectral" });
   const errors = Object.entries(TRUE_VALUES).flatMap(([name, truth]) => {
     const { estimate, lower, upper } = derived[name];

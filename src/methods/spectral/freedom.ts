@@ -4,10 +4,13 @@ import { curvesOf } from "../../model/inputs.ts";
 import type { Model } from "../../model/model.ts";
 import { dot, multiply, type Rows } from "../../numerics/linear.ts";
 import { mean } from "../../numerics/summaries.ts";
+import { nuisancesOf } from "../shared/identifiability.ts";
 import { estimatedIn, offsetOf } from "../shared/posterior.ts";
 
 /** On the unconstrained scale: what the full likelihood knows no better than this, a spectrum does not know at all. */
 export const UNKNOWN_SD = 1.5;
+/** Noise or imports this vague may be absent. Left free, they let transmission slide along a valley. */
+const DOUBTFUL_SD = 0.4;
 /** A curve that varies less than this has no shape to stretch. */
 const FLAT = 1e-6;
 
@@ -26,6 +29,7 @@ const isPhase = (name: string): boolean => /(^|_)phase$/.test(name);
 
 export function freedomOf(model: Model, point: Float64Array, covariance: readonly number[][]): Freedom {
   const freedom: Freedom = { directions: [], names: [], timings: [], undetermined: [] };
+  const nuisances = nuisancesOf(model);
   const allow = (name: string, first: number, pattern: readonly number[]): void => {
     freedom.directions.push(Array.from(point, (_, i) => pattern[i - first] ?? 0));
     freedom.names.push(name);
@@ -35,7 +39,10 @@ export function freedomOf(model: Model, point: Float64Array, covariance: readonl
     const spread = Math.sqrt(covariance[j][j]);
     if (curve) return;
     if (isPhase(name)) freedom.timings.push(name);
-    else if (spread === 0 || (spread > UNKNOWN_SD && range.some(Number.isFinite)))
+    else if (
+      spread === 0 ||
+      (spread > (nuisances.has(name) ? DOUBTFUL_SD : UNKNOWN_SD) && range.some(Number.isFinite))
+    )
       freedom.undetermined.push(name);
     else allow(name, j, [1]);
   });

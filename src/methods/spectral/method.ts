@@ -8,6 +8,8 @@ import { startingValues } from "../../model/inputs.ts";
 import type { Model } from "../../model/model.ts";
 import { cholesky, invertCholesky, type Rows, zeros } from "../../numerics/linear.ts";
 import { deriveSeed } from "../../numerics/random.ts";
+import { criticalValue } from "../../numerics/special.ts";
+import { studentCritical } from "../../numerics/student.ts";
 import { mean, quantiles, sum } from "../../numerics/summaries.ts";
 import type { FitRequest, Method } from "../method.ts";
 import type { FittedRow, MethodResult } from "../result.ts";
@@ -113,8 +115,10 @@ async function fit(request: FitRequest, context: RunContext): Promise<MethodResu
     (1 + distances.filter((distance) => distance >= match.distance).length) / (1 + distances.length);
 
   const loose = looseDirections(estimate.slopes, freedom);
+  // A standard error from few refits is itself uncertain.
+  const widening = studentCritical(level, Math.max(1, refits)) / criticalValue(level);
   const steps = [
-    ...errors.map((error) => error.map((x) => x / Math.sqrt(refits))),
+    ...errors.map((error) => error.map((x) => (widening * x) / Math.sqrt(refits))),
     ...loose.steps,
     ...timingParts(model, freedom, principalSteps(startCovariance)),
   ];
