@@ -12,13 +12,11 @@ const OUTBREAK = { method: "gradient", set: { gamma: 1, rho: 1 } };
 
 test("exponential growth has its own rate as gradient, whatever the reports' lengths", () => {
   const edges = Array.from({ length: 31 }, (_, i) => i + 0.3 * (i % 2));
-  const rows = edges
-    .slice(1)
-    .map((end, i) => ({
-      start: edges[i],
-      end,
-      cases: 1e4 * (Math.exp(0.1 * end) - Math.exp(0.1 * edges[i])),
-    }));
+  const rows = edges.slice(1).map((end, i) => ({
+    start: edges[i],
+    end,
+    cases: 1e4 * (Math.exp(0.1 * end) - Math.exp(0.1 * edges[i])),
+  }));
   const { infectionRates } = smoothCounts(rows, {
     observed: "incidence",
     removal: 0.5,
@@ -86,4 +84,20 @@ test("a lockdown gives a falling beta, and a warning that it is blurred", async 
 test("too few cases for a gradient are refused, with a method that would serve", async () => {
   const series = seriesOf([1, 0, 0, 1, 0, 0, 0, 1, 0, 0, 1, 0, 0, 0, 1], { population: 1000 });
   await expect(fit(series, OUTBREAK)).rejects.toThrow(/smoothed count.*laplace/);
+});
+
+test.each([
+  { method: "gradient", set: { gamma: 1, rho: 1 } },
+  { method: "tsir", set: { gamma: 1, rho: 1, alpha: 1 } },
+])("$method claims no beta before the first case", async (options) => {
+  const counts = Array.from({ length: 60 }, (_, t) =>
+    t < 20 ? 0 : Math.round(3 * Math.exp(0.5 * (t - 20) - 0.01 * (t - 20) ** 2)),
+  );
+  const { transmission, warnings } = await fit(seriesOf(counts, { population: 1e8 }), {
+    ...options,
+    beta: "smooth",
+  });
+  expect(transmission[0]).toMatchObject({ beta: transmission[10].beta, lower: null, upper: null, Rt: null });
+  expect(transmission[45].beta).toBeCloseTo(1, 1);
+  expect(warnings.map(({ code }) => code)).toContain("beta-carried-over");
 });

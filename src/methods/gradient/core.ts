@@ -47,7 +47,7 @@ export interface GradientFit extends GradientData {
 
 const WEIGHTING_DRAWS = 100;
 /** Where the curve is below this many cases a report, its gradient is set by the spline and not by data. */
-const LEAST_MEAN = 1;
+export const LEAST_MEAN = 1;
 const FEWEST_GRADIENTS = 6;
 
 function countFamily({ options: { family = "negbin" } }: FitRequest): CountFamily {
@@ -164,10 +164,11 @@ export function fitGradients(request: FitRequest): GradientFit {
   );
   // The smoother cannot follow school terms.
   const forms = candidateForms(setting, ledger, matching.used.length * matching.independentShare);
+  const matched = reports.slice(matching.used[0], matching.used[matching.used.length - 1] + 1);
   const problems = forms
     .filter((form) => form !== "term" || forms.length === 1)
     .map((form) => {
-      const basis = basisOf(form, setting, reports, "middles");
+      const basis = basisOf(form, setting, matched, "middles");
       const basisRows = basisRowsOf(basis, reports);
       return { ...logLinkRegression(matching, basis, basisRows, sample), basisRows };
     });

@@ -21,16 +21,18 @@ import { OTHER_METHODS } from "../shared/reconstruction/setting.ts";
 import {
   countResidual,
   fixedValue,
+  isInSpan,
   knownParameters,
   meanBetaAndR0,
   pointValue,
   transmissionRow,
   varyingReporting,
+  withoutUninformed,
 } from "../shared/reconstruction/tables.ts";
 import { RECONSTRUCTION_OPTION_NAMES } from "../shared/regression-options.ts";
 import { unexplainedReports } from "../shared/residual-warnings.ts";
 import { bootstrap, rematch } from "./bootstrap.ts";
-import { fitGradients, type GradientFit } from "./core.ts";
+import { fitGradients, type GradientFit, LEAST_MEAN } from "./core.ts";
 import type { GradientDetails, GradientRow } from "./details.ts";
 import { type Estimator, estimatorOf, type Quantities, SINGLE } from "./quantities.ts";
 import { fitWarnings } from "./warnings.ts";
@@ -126,6 +128,12 @@ async function fit(request: FitRequest, context: RunContext): Promise<MethodResu
   const smoothers = request.estimatesOnly ? [] : smootherRows(gradient, estimator);
   const fitted = fittedRows(gradient, level);
   const isLogLink = gradientForm === "log-link";
+  const isSparse = (i: number): boolean => smoothed.means[estimator.first + i - ledger.offset] < LEAST_MEAN;
+  const isFreeCurve = isLogLink && gradient.basis.span !== undefined;
+  const shown = withoutUninformed(
+    transmission,
+    ({ time }, i) => !isFreeCurve || (isInSpan(gradient.basis, time) && !isSparse(i)),
+  );
   const details: GradientDetails = {
     form: isLogLink ? gradient.form : undefined,
     seasonalBeta: estimator.seasons?.map((season, i) => ({ season, ...interval("seasonal", i) })),
@@ -153,11 +161,12 @@ async function fit(request: FitRequest, context: RunContext): Promise<MethodResu
       ...knownParameters(setting),
     },
     derived: meanBetaAndR0(setting, meanBeta),
-    transmission,
+    transmission: shown.transmission,
     varying: varyingReporting(times, best.state),
     fitted,
     warnings: [
       ...gradient.warnings,
+      ...shown.warnings,
       ...reconstructionWarnings(ledger, reconstruction, best.state, smoothers),
       ...fitWarnings(gradient, estimate, drawn, level),
       ...unexplainedReports(fitted, request.series),

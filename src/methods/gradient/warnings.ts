@@ -3,7 +3,7 @@ import { formatNumber } from "../../common/wording.ts";
 import { mean } from "../../numerics/summaries.ts";
 import { freeBetaWarnings, unidentifiedSbar } from "../shared/reconstruction/findings.ts";
 import { type Bootstrap, DRAWS } from "./bootstrap.ts";
-import type { GradientFit } from "./core.ts";
+import { type GradientFit, LEAST_MEAN } from "./core.ts";
 import type { Quantities } from "./quantities.ts";
 
 const MOST_CORRELATION = 0.3;
@@ -42,7 +42,7 @@ export function fitWarnings(
   { draws, atLowest, atHighest }: Bootstrap,
   level: number,
 ): Warning[] {
-  const { sbar, basis, matching, reports } = gradient;
+  const { sbar, basis, smoothed, reports } = gradient;
   const warnings = [
     ...freeBetaWarnings(basis, sbar),
     ...stiffnessWarnings(gradient),
@@ -55,9 +55,10 @@ export function fitWarnings(
     const message = `${DRAWS - draws} of ${DRAWS} redrawn series gave no fit, so the intervals are too narrow. Try --reconstruction lm.`;
     warnings.push({ code: "failed-draws", message });
   }
-  const counted = reports.filter(({ cases }) => cases !== null).length;
-  if (matching.used.length < 0.75 * counted) {
-    const message = `${counted - matching.used.length} of ${counted} reports have too few cases to give a gradient, and were left out. --method laplace would use them.`;
+  const counted = [...reports.keys()].filter((t) => reports[t].cases !== null);
+  const sparse = counted.filter((t) => smoothed.means[t] < LEAST_MEAN);
+  if (sparse.length > 0.25 * counted.length) {
+    const message = `${sparse.length} of ${counted.length} reports have too few cases to give a gradient, and were left out. --method laplace would use them.`;
     warnings.push({ code: "many-zeros", message });
   }
   return warnings;

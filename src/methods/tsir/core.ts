@@ -90,9 +90,9 @@ function formsOf({ setting, links }: TsirData): { forms: string[]; warnings: War
 export function fitTsir(data: TsirData): TsirFit {
   const { setting, links, reconstruction, sbar } = data;
   const { forms, warnings } = formsOf(data);
-  const problems = forms.map((form) =>
-    tsirRegression(links, basisOf(form, setting, links.ledger.rows, "ends")),
-  );
+  const { ledger, used } = links;
+  const linked = used.length > 0 ? ledger.rows.slice(used[0], used[used.length - 1] + 2) : ledger.rows;
+  const problems = forms.map((form) => tsirRegression(links, basisOf(form, setting, linked, "ends")));
   checkDetermined(problems[0]);
   return {
     ...data,

@@ -67,6 +67,11 @@ function familyOf({ family, zeros = "model" }: FitOptions, { rows }: Ledger): Re
   return refuse("zero-counts", problem, "Use --family negbin or quasipoisson, or --zeros add-one or drop.");
 }
 
+/** One outbreak begins with its first case: the zeros before it say nothing of transmission. */
+function firstLinked({ rows }: Ledger): number {
+  return rows.some(({ births }) => births > 0) ? 0 : rows.findIndex(({ cases }) => cases);
+}
+
 /** `susceptibles` are given where they may be negative. */
 export function linksOf(
   ledger: Ledger,
@@ -78,9 +83,9 @@ export function linksOf(
   const family = familyOf(options, ledger);
   const added = zeros === "add-one" ? 1 : 0;
   const counts = ledger.rows.map(({ cases }) => cases ?? Number.NaN);
-  const pairs = [...counts.keys()].filter(
-    (t) => counts[t] + counts[t + 1] + imports[t] >= 0 && (!susceptibles || susceptibles[t] > 0),
-  );
+  const pairs = [...counts.keys()]
+    .slice(firstLinked(ledger))
+    .filter((t) => counts[t] + counts[t + 1] + imports[t] >= 0 && (!susceptibles || susceptibles[t] > 0));
   const hasNoSource = (t: number): boolean => counts[t] + added + imports[t] === 0;
   const estimatesIota =
     zeros === "model" &&
@@ -93,11 +98,12 @@ export function linksOf(
 }
 
 /** A zero followed by a zero says nothing, and is left out in silence. */
-export function droppedLinkWarnings({ ledger: { rows }, used }: Links): Warning[] {
+export function droppedLinkWarnings({ ledger, used }: Links): Warning[] {
+  const [{ rows }, first] = [ledger, firstLinked(ledger)];
   const kept = new Set(used);
   const dropped = rows.filter(({ cases }, t) => {
     const next = rows[t + 1]?.cases ?? null;
-    return cases !== null && next !== null && (cases === 0) !== (next === 0) && !kept.has(t);
+    return t >= first && cases !== null && next !== null && (cases === 0) !== (next === 0) && !kept.has(t);
   });
   if (dropped.length === 0) return [];
   const message = `${dropped.length} of the pairs of successive reports were left out because one count is zero. Losing the fade-outs and returns biases alpha and beta; --zeros model, with iota estimated, uses them.`;

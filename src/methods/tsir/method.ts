@@ -4,6 +4,7 @@ import type { FitRequest, Method } from "../method.ts";
 import type { MethodResult } from "../result.ts";
 import { reconstructionDetails, reconstructionWarnings } from "../shared/reconstruction/findings.ts";
 import { refuse } from "../shared/reconstruction/setting.ts";
+import { isInSpan, withoutUninformed } from "../shared/reconstruction/tables.ts";
 import { RECONSTRUCTION_OPTION_NAMES } from "../shared/regression-options.ts";
 import { unexplainedReports } from "../shared/residual-warnings.ts";
 import { fitTsir, prepareTsir, type TsirFit } from "./core.ts";
@@ -66,6 +67,7 @@ async function fit(request: FitRequest, context: RunContext): Promise<MethodResu
   };
   const df = plausible.spread.df + Number(tsir.sbar === null) + Number(links.family !== "poisson");
   const fitted = fittedRows(tsir, map, course, plausible, request.level);
+  const shown = withoutUninformed(tables.transmission, ({ time }) => isInSpan(problem.basis, time));
   const details: Partial<TsirDetails> = {
     form: tsir.form,
     seasonalBeta,
@@ -85,9 +87,11 @@ async function fit(request: FitRequest, context: RunContext): Promise<MethodResu
     df,
     particleLogLik: null,
     ...tables,
+    transmission: shown.transmission,
     fitted,
     warnings: [
       ...tsir.warnings,
+      ...shown.warnings,
       ...reconstructionWarnings(links.ledger, reconstruction, best.state, smoothers),
       ...fitWarnings(tsir, plausible, map.alpha),
       ...unexplainedReports(fitted, { ...request.series, rows: links.ledger.rows }),

@@ -46,10 +46,10 @@ function forwardAlphaSentences({ forwardAlpha }: TsirDetails, { parameters }: Fi
       `No alpha predicts best in forward simulation: the error is least at the lowest that was tried, ${best}, which only damps the epidemics. Try --fit-initial, or another --reconstruction.`,
     ];
   }
-  const sbar = formatNumber(parameters.sbar.estimate);
+  const sbar = parameters.sbar.fixed ? "" : ` --set sbar=${formatNumber(parameters.sbar.estimate)}`;
   if (best === own) return [`The regression's alpha, ${own}, also predicts best in forward simulation.`];
   return [
-    `Forward simulation without noise comes nearest the counts with alpha ${best}: its root mean square error is ${formatNumber(forwardAlpha.rmse)} cases, against ${formatNumber(forwardAlpha.regressionRmse)} with the regression's ${own}. For that fit, give --set alpha=${best} --set sbar=${sbar}.`,
+    `Forward simulation without noise comes nearest the counts with alpha ${best}: its root mean square error is ${formatNumber(forwardAlpha.rmse)} cases, against ${formatNumber(forwardAlpha.regressionRmse)} with the regression's ${own}. For that fit, give --set alpha=${best}${sbar}.`,
   ];
 }
 

@@ -14,6 +14,8 @@ export interface Basis {
   size: number;
   roughness: Roughness | null;
   at(time: number): SparseRow;
+  /** For a curve that does not repeat, the times between which the data inform it. Outside them it stays level. */
+  span?: [number, number];
   /** Where beta is periodic, the seasons at which to tabulate it, in order, with the basis there. */
   cycle: { season: number; row: SparseRow }[] | null;
 }
@@ -60,7 +62,7 @@ function stepsBasis(seasons: Seasons, size: number, lag: number): Basis {
   };
 }
 
-/** Beta is wanted at the middles of `rows`, or at their ends. */
+/** Beta is wanted at the middles of `rows`, or at their ends. They run from the first that informs it to the last. */
 export function basisOf(form: string, setting: Setting, rows: Tally[], where: "middles" | "ends"): Basis {
   const parsed = parseForm(form);
   if (parsed.name === "constant") return { form, size: 1, roughness: null, at: () => level(0), cycle: null };
@@ -90,7 +92,8 @@ export function basisOf(form: string, setting: Setting, rows: Tally[], where: "m
     order: parsed.name === "walk" ? 1 : 2,
     cyclic: periodic,
   };
-  return { form, size, roughness, at, cycle: periodic && seasons ? tabulate(seasons) : null };
+  const span: Basis["span"] = penalty && !periodic ? [rows[0].start, rows[rows.length - 1].end] : undefined;
+  return { form, size, roughness, at, span, cycle: periodic && seasons ? tabulate(seasons) : null };
 }
 
 /** The form that is given, or those among which `auto` chooses. */

@@ -209,7 +209,7 @@ export function readSetting(method: string, request: FitRequest, model: Model): 
   const warnings: Warning[] = [];
   const gamma = knownValue(model, "gamma");
   if (gamma === null) {
-    const message = `The method ${method} cannot estimate gamma, so the infectious period was taken to be one report (${formatNumber(meanReportLength(series))} in the time unit). Beta and R0 depend on it: give --infectious-period.`;
+    const message = `The method ${method} cannot estimate gamma, so the infectious period was taken to be one report (${formatNumber(meanReportLength(series))} in the time unit). Beta and R0 depend on it, and without it no change in beta over an outbreak is looked for: give --infectious-period.`;
     warnings.push({ code: "assumed-infectious-period", message });
   }
   const sbar = settingValue(request, model, "sbar", 1);

@@ -1,10 +1,12 @@
 // The parts of a result that both regression methods fill in the same way.
+import type { Warning } from "../../../common/warning.ts";
 import { dateAt } from "../../../data/clock.ts";
 import { FAMILIES } from "../../../model/families.ts";
 import type { FamilyName } from "../../../model/file.ts";
 import { normalQuantile } from "../../../numerics/special.ts";
 import { clamp, mean } from "../../../numerics/summaries.ts";
 import type { Interval, ParameterEstimate, TransmissionRow } from "../../result.ts";
+import type { Basis } from "./basis.ts";
 import type { Reconstructed } from "./reconstruct.ts";
 import type { Setting } from "./setting.ts";
 
@@ -78,3 +80,28 @@ export function countResidual(
   );
   return normalQuantile(clamp((below + through) / 2, 1e-15, 1 - 1e-15));
 }
+
+/** Where no count informs a curve, its rows keep their level but claim no interval and no Rt. */
+export function withoutUninformed(
+  transmission: TransmissionRow[],
+  isInformed: (row: TransmissionRow, i: number) => boolean,
+): { transmission: TransmissionRow[]; warnings: Warning[] } {
+  const count = transmission.filter((row, i) => !isInformed(row, i)).length;
+  const unknown = {
+    lower: null,
+    upper: null,
+    R0Lower: null,
+    R0Upper: null,
+    Rt: null,
+    RtLower: null,
+    RtUpper: null,
+  };
+  const message = `At ${count} of ${transmission.length} reports there are too few cases to say anything of beta. It is carried over from the others, with no interval, and enters the mean; --from and --to can leave out such ends.`;
+  return {
+    transmission: transmission.map((row, i) => (isInformed(row, i) ? row : { ...row, ...unknown })),
+    warnings: count > 0 ? [{ code: "beta-carried-over", message }] : [],
+  };
+}
+
+export const isInSpan = ({ span }: Basis, time: number): boolean =>
+  !span || (time >= span[0] && time <= span[1]);
