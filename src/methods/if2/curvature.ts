@@ -70,7 +70,7 @@ export async function checkedCovariance(
   const probes = steps.flatMap((step) =>
     [-PROBE, PROBE].map((move) => estimate.point.map((x, j) => x + move * step[j])),
   );
-  const probing = { ...plan, judging: { ...plan.judging, replicates: PROBE_REPLICATES } };
+  const probing = { ...plan, replicates: PROBE_REPLICATES };
   const judged = await judge(probing, probes, "the curvature", context);
   const error = Math.hypot(pooledError(probing, judged) / Math.SQRT2, pooledError(plan, [estimate]));
   steps.forEach((step, k) => {

@@ -34,12 +34,12 @@ const NO_COVARIANCE: Warning = {
 };
 
 async function pathsAt({ plan, estimate }: Search, context: RunContext): Promise<Path[]> {
-  const { problem, noise, judging, seed } = plan;
+  const { problem, noise, seed } = plan;
   const replays = Array.from({ length: SMOOTHING.filters }, (_, i) => ({
     point: estimate.point,
     seed: deriveSeed(seed, "smooth", i),
   }));
-  const particles = roundParticles(2 * noise, SMOOTHING.leastParticles, judging.particles);
+  const particles = roundParticles(2 * noise, SMOOTHING.leastParticles, plan.particles);
   return (
     await smoothedPaths({ problem, replays, particles, pathsEach: SMOOTHING.pathsEach }, context)
   ).flat();
@@ -95,7 +95,7 @@ async function fit(request: FitRequest, context: RunContext): Promise<MethodResu
   const beginning = beginningOf(request);
   const search = await searchMaximum(request, beginning, context);
   const { plan, estimate } = search;
-  const { model, problem, judging } = plan;
+  const { model, problem } = plan;
   const view = gaussianView(plan, estimate, request.spec.file);
   const df = view ? effectiveParameters(view) : (request.warmStart?.df ?? estimate.point.length);
   const covariance =
@@ -114,7 +114,7 @@ async function fit(request: FitRequest, context: RunContext): Promise<MethodResu
   const tables = withProfiles(tablesFor(fitted), refinement, (values) =>
     tablesFor({ ...fitted, values, uncertainty: null }),
   );
-  const effort = { particles: FINAL_FACTOR * judging.particles, replicates: judging.replicates };
+  const effort = { particles: FINAL_FACTOR * plan.particles, replicates: plan.replicates };
   const diagnosis = await diagnose(fitted, { problem, ...effort, df, paths, seed, estimatesOnly }, context);
   const warnings = [
     ...search.doubts,

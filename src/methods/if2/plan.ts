@@ -4,7 +4,7 @@ import type { Model } from "../../model/model.ts";
 import { dot, quadraticForm } from "../../numerics/linear.ts";
 import { deriveSeed } from "../../numerics/random.ts";
 import type { FitOptions } from "../options.ts";
-import { type Effort, filterNoise, roundParticles } from "../shared/particle-fit/evaluate.ts";
+import { filterNoise, roundParticles } from "../shared/particle-fit/evaluate.ts";
 import { type Problem, workPerParticle } from "../shared/particle-fit/problem.ts";
 import { penaltyMatrix, tiltsOf, type Weights } from "../shared/posterior.ts";
 
@@ -14,8 +14,8 @@ export interface Plan {
   tilts: Weights;
   iterations: number;
   particles: number;
-  /** Of the plain filters that judge a point. */
-  judging: Effort;
+  /** The plain filters that judge a point. */
+  replicates: number;
   /** The particles at which one filter's log likelihood has variance 1. */
   noise: number;
   seed: number;
@@ -54,12 +54,11 @@ export function leastParticles(df: number): number {
 
 export async function planFor(ground: Ground, options: FitOptions, context: RunContext): Promise<Plan> {
   const { model, problem, tilts, point, df, seed } = ground;
-  const most = Math.min(MOST_PARTICLES, MOST_WORK / workPerParticle(problem, model));
+  const most = options.particles ?? Math.min(MOST_PARTICLES, MOST_WORK / workPerParticle(problem, model));
   const noise = await filterNoise(problem, [point], most, deriveSeed(seed, "noise"), context);
   const fitting = roundParticles(noise / WANTED_VARIANCE, leastParticles(df), most);
   const { particles = fitting, replicates = REPLICATES } = options;
-  const judging = { particles: Math.max(particles, fitting), replicates };
-  return { model, problem, tilts, iterations: iterationsFor(options), particles, judging, noise, seed };
+  return { model, problem, tilts, iterations: iterationsFor(options), particles, replicates, noise, seed };
 }
 
 /** What IF2 adds to the log likelihood at a point. */

@@ -107,7 +107,7 @@ export async function traceProfiles(
   const { coordinates, refits, level } = request;
   const drop = criticalValue(level) ** 2 / 2;
   const found = new Map(coordinates.map((j): [number, Judged[]] => [j, []]));
-  const light = { ...plan, judging: { ...plan.judging, replicates: refits ? plan.judging.replicates : 1 } };
+  const light = refits ? plan : { ...plan, replicates: 1 };
   let wanted = coordinates.flatMap((j) => firstGrid(estimate, j, request).map((start) => ({ j, start })));
   for (let round = 1; round <= ROUNDS && wanted.length > 0; round++) {
     const points = refits ? await refit(plan, wanted, round, context) : wanted.map(({ start }) => start);

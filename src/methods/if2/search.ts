@@ -48,6 +48,7 @@ export async function judge(
   context: RunContext,
 ): Promise<Judged[]> {
   const seed = deriveSeed(plan.seed, "judge", label);
+  const effort = { particles: plan.particles, replicates: plan.replicates };
   const found = await evaluatePoints(
     plan.problem,
     points,
@@ -64,10 +65,10 @@ export async function judge(
 }
 
 /** The standard error of one judged log likelihood. Each point has few replicates, so the typical point's is taken. */
-export function pooledError({ noise, judging }: Plan, judged: readonly Evaluation[]): number {
+export function pooledError({ noise, particles, replicates }: Plan, judged: readonly Evaluation[]): number {
   const spreads = judged.map(({ logLiks }) => variance(logLiks)).filter(Number.isFinite);
-  const piloted = noise < Infinity ? noise / judging.particles : 1;
-  return Math.sqrt(median([...spreads, piloted]) / judging.replicates);
+  const piloted = noise < Infinity ? noise / particles : 1;
+  return Math.sqrt(median([...spreads, piloted]) / replicates);
 }
 
 export function toleranceFor(error: number): number {
