@@ -48,11 +48,10 @@ export async function judge(
   context: RunContext,
 ): Promise<Judged[]> {
   const seed = deriveSeed(plan.seed, "judge", label);
-  const effort = { particles: plan.particles, replicates: plan.replicates };
   const found = await evaluatePoints(
     plan.problem,
     points,
-    plan.judging,
+    { particles: plan.particles, replicates: plan.replicates },
     seed,
     context,
     `Evaluating ${label}`,
