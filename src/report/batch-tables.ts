@@ -48,9 +48,8 @@ export function overviewTable(batch: Batch, by: string, names: readonly string[]
         ? `${formatNumber(quantity.estimate)} (fixed)`
         : formatInterval(quantity);
     });
-    const label = hasConverged(entry)
-      ? entry.name
-      : `${(entry as NamedFit).name} (${fit ? "not converged" : "failed"})`;
+    const label =
+      fit?.status === "converged" ? entry.name : `${entry.name} (${fit ? "not converged" : "failed"})`;
     return [label, ...(forms.size > 1 ? [fit?.details.form?.chosen ?? null] : []), ...cells];
   });
   const [[first], [form]] = [fits, forms];
