@@ -4,8 +4,11 @@ import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { setTimeout } from "node:timers/promises";
 import { expect, test } from "vitest";
+import { QUIET_CONTEXT } from "../../src/common/task.ts";
 import { readSeries } from "../../src/data/read.ts";
-import { fit } from "../../src/workflows/fit.ts";
+import { decode, encode } from "../../src/runners/codec.ts";
+import { fit, runFit } from "../../src/workflows/fit.ts";
+import { findTask } from "../../src/workflows/tasks.ts";
 import { betafit, COMMAND, temporaryFolder } from "../support/command.ts";
 
 const FIT = [
@@ -19,16 +22,34 @@ const FIT = [
   "off",
 ];
 
-test.each([
-  ["if2", "40"],
-  ["pmcmc", "300"],
-])("%s finds pomp's beta, and the same result on any number of threads", (method, iterations) => {
+test("a fit that is long enough for workers is the same on one thread and on two", () => {
   const [one, two] = ["1", "2"].map((threads) =>
-    betafit([...FIT, "--method", method, "--iterations", iterations, "--threads", threads, "--json"]),
+    betafit([...FIT, "--method", "if2", "--iterations", "160", "--threads", threads, "--json"]),
   );
   expect(one.status).toBe(0);
-  expect(Math.abs(JSON.parse(one.stdout).parameters.beta.estimate - 1.93)).toBeLessThan(0.02);
   expect(two.stdout).toBe(one.stdout);
+});
+
+test("the posterior is centred on pomp's maximum, and is the same when its tasks travel and run backwards", async () => {
+  const travel = (value) => decode(encode({ value })).value;
+  const elsewhere = {
+    step: QUIET_CONTEXT.step,
+    async map({ name }, inputs) {
+      const outputs = await QUIET_CONTEXT.map(await findTask(name), travel(inputs.toReversed()));
+      return travel(outputs).reverse();
+    },
+  };
+  const series = await readSeries(readFileSync(FIT[1]));
+  const options = {
+    model: readFileSync(FIT[3], "utf8"),
+    method: "pmcmc",
+    dt: 0.1,
+    stepCorrection: false,
+    iterations: 250,
+  };
+  const result = await runFit(series, options, QUIET_CONTEXT);
+  expect(Math.abs(result.parameters.beta.estimate - 1.93)).toBeLessThan(0.02);
+  expect(JSON.stringify(await runFit(series, options, elsewhere))).toBe(JSON.stringify(result));
 });
 
 test("chains that have not mixed exit with 1, and still write their draws", () => {

@@ -8,9 +8,15 @@ import { mean, variance } from "../../numerics/summaries.ts";
 import type { FitRequest, Method } from "../method.ts";
 import type { MethodResult } from "../result.ts";
 import { effectiveParameters, withFewCounts } from "../shared/covariance.ts";
-import { fittedModelOf, type StateEstimate, type Tables, tablesOf } from "../shared/estimates.ts";
+import {
+  fittedModelOf,
+  type StateEstimate,
+  type Tables,
+  tablesOf,
+  withGrowthRate,
+} from "../shared/estimates.ts";
 import { beginningOf, needsLaplace, refuseNothingToEstimate } from "../shared/particle-fit/beginning.ts";
-import { diagnose, withGrowthRate } from "../shared/particle-fit/diagnose.ts";
+import { diagnose } from "../shared/particle-fit/diagnose.ts";
 import { FEWEST_PARTICLES, roundParticles } from "../shared/particle-fit/evaluate.ts";
 import { acrossPaths, type Path, smoothedPaths } from "../shared/particle-fit/smoothing.ts";
 import { tracersOf } from "../shared/particle-fit/traced.ts";

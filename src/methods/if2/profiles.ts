@@ -87,7 +87,7 @@ async function refit(
   return (await context.map(CLIMB_TASK, inputs, "Profiling")).map(({ point }) => point);
 }
 
-/** Points far down are left out, as they would bend the smooth; but where few remain, they stand at that depth. */
+/** Points far down would bend the smooth. They are left out, but for the foot of a cliff, which is raised to a floor. */
 function usable(found: readonly Judged[], j: number, drop: number): NoisyPoint[] {
   const floor = peakOf(found) - DEEP * drop;
   const all = found.map(({ point, penalised }) => ({ x: point[j], y: Math.max(floor, penalised) }));

@@ -17,16 +17,17 @@ const RUN_COLOURS = [COLOURS.red, COLOURS.green, COLOURS.purple];
 const LONG_SERIES = 100;
 
 function filterFigures(
-  { provenance: { data } }: FitResult,
+  { fitted, provenance: { data } }: FitResult,
   { filter, benchmarks }: ParticleDetails,
 ): Figure[] {
   const { reports, particles, replicates, dt } = filter;
   const x = timeAxis(data.clock);
-  const observed = [...reports.keys()].filter((r) => reports[r].logLik !== 0);
+  const counted = new Set(fitted.filter((row) => row.observed !== null).map(({ time }) => time));
+  const observed = [...reports.keys()].filter((r) => counted.has(reports[r].time));
   const course = (
     read: (row: (typeof reports)[number]) => number | null,
   ): { x: number; estimate: number | null }[] =>
-    reports.map((row, r) => ({ x: data.rows[r].time, estimate: row.logLik === 0 ? null : read(row) }));
+    reports.map((row, r) => ({ x: data.rows[r].time, estimate: counted.has(row.time) ? read(row) : null }));
   const worst = observed.reduce(
     (a, b) => (reports[b].effectiveSize < reports[a].effectiveSize ? b : a),
     observed[0] ?? 0,

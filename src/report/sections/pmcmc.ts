@@ -138,7 +138,7 @@ function samplingSentences({
     estimate === "mean"
       ? "The estimates are posterior means on the log or logit scale."
       : "The posterior bends so that its mean fits badly: the estimates are a central draw.",
-  ].filter(Boolean);
+  ].filter((sentence) => sentence !== false);
 }
 
 export function pmcmcReport(result: FitResult): MethodReport {

@@ -2,18 +2,15 @@
 import type { RunContext } from "../../../common/task.ts";
 import type { Warning } from "../../../common/warning.ts";
 import { formatNumber } from "../../../common/wording.ts";
-import { isRecurrent, middleOf } from "../../../data/series.ts";
+import { middleOf } from "../../../data/series.ts";
 import { particleLogLik } from "../../../engines/particles/log-lik.ts";
 import type { Model } from "../../../model/model.ts";
 import { deriveSeed } from "../../../numerics/random.ts";
-import { UNBOUNDED } from "../../../numerics/range.ts";
 import { mean, quantiles } from "../../../numerics/summaries.ts";
 import type { MethodResult } from "../../result.ts";
-import type { Tables } from "../estimates.ts";
-import { growthRateOf } from "../growth.ts";
 import { toPoint } from "../posterior.ts";
 import { patternedResiduals, unexplainedReports } from "../residual-warnings.ts";
-import { type Estimated, intervalsOf } from "../uncertainty.ts";
+import type { Estimated } from "../uncertainty.ts";
 import { benchmarksOf } from "./autoregression.ts";
 import type { Benchmark, ParticleDetails } from "./details.ts";
 import type { Effort } from "./evaluate.ts";
@@ -106,14 +103,4 @@ export async function diagnose(
       benchmarks: benchmarks.map(({ byReport: _, ...benchmark }) => benchmark),
     },
   };
-}
-
-/** Adds the initial growth rate of an outbreak to the derived quantities. */
-export function withGrowthRate(tables: Tables, fit: Estimated): Tables {
-  const growth = isRecurrent(fit.model.series) ? null : growthRateOf(fit.model);
-  if (!growth || !Number.isFinite(growth(fit.values))) return tables;
-  const [growthRate] = intervalsOf(fit, (values) => Float64Array.of(growth(values)), {
-    rangeOf: () => UNBOUNDED,
-  });
-  return { ...tables, derived: { growthRate, ...tables.derived } };
 }
