@@ -72,6 +72,14 @@ describe("against exact predictive distributions", () => {
     expect((row.upper - row.lower) / (2 * 1.645 * Math.sqrt(200))).toBeCloseTo(1, 1);
   });
 
+  test("growth that shows no limit goes on, wherever on its ridge the fit ended", async () => {
+    const counts = [3, 5, 6, 11, 14, 22, 30, 41, 66, 85, 130, 170];
+    const result = await fit(seriesOf(counts, { population: 1.4e9 }));
+    const { rows } = await forecast(result, { horizon: 7, draws: 50 });
+    // R's glm(counts ~ time, family = poisson) gives 2,125.
+    expect(Math.abs(Math.log(rows[6].median / 2125))).toBeLessThan(0.25);
+  });
+
   test("posterior draws are used as they are", async () => {
     const result = storedFit(arrivals("beta", { beta: { start: 1 } }), unseen(2), { logLikKind: "particle" });
     result.fittedModel.draws = Array.from({ length: 40 }, (_, i) => [Math.log(i < 30 ? 1e4 : 1e6)]);

@@ -151,7 +151,7 @@ describe("the Gillespie engine", () => {
         (total, cell) => total + (seen[cell] - runs * p[cell]) ** 2 / (runs * p[cell]),
         0,
       );
-      return gammainc(statistic / 2, (cells.length - 1) / 2, true, true);
+      return gammainc(statistic / 2, (cells.length - 1) / 2, true);
     };
     const beta = (t) => 2 * (1 + 0.9 * Math.cos(4 * t));
     expect(pValue(masterEquation(beta))).toBeGreaterThan(0.001);

@@ -91,7 +91,7 @@ describe("the built-in studies", () => {
   });
 
   test("gradients: the smoothed slope is near the true one, whose sd is 0.2", async () => {
-    const { rows } = await study("gradients", { runs: 1, methods: ["knots every 6"], beta: "sinusoid" });
+    const { rows } = await study("gradients", { runs: 1, methods: ["knots every 6"] });
     expect(rows.find(({ quantity }) => quantity === "slope").rmse).toBeLessThan(0.1);
   });
 

@@ -2,15 +2,13 @@
 import type { RunContext } from "../../common/task.ts";
 import type { Likelihood } from "../../engines/likelihood.ts";
 import type { FitResult } from "../../methods/result.ts";
-import { evidenceAt, plausibleWeights } from "../../methods/shared/evidence.ts";
+import { plausibleWeights } from "../../methods/shared/evidence.ts";
 import { toPoint, type Weights } from "../../methods/shared/posterior.ts";
 import { entryOf, isVarying } from "../../model/file.ts";
 import { curvesOf, startingValues } from "../../model/inputs.ts";
 import type { Model, ModelSpec } from "../../model/model.ts";
-import { invertCholesky } from "../../numerics/linear.ts";
 import { sum } from "../../numerics/summaries.ts";
 import { runFit } from "../fit.ts";
-import type { Normal } from "./sampler.ts";
 
 const LEAST_SHARE = 0.1;
 
@@ -31,30 +29,22 @@ export async function wanderingRival(
 
 /**
  * For the curves that do not repeat, the penalty weights that give their steps the posterior mean variance; the
- * best weight often gives them none. With the normal approximation under those. `asked` is the model before the fit.
+ * best weight often gives them none. `asked` is the model before the fit.
  */
-export function averageRoughness(
-  model: Model,
-  asked: ModelSpec,
-  likelihood: Likelihood,
-): (Normal & { weights: Weights }) | null {
+export function averageRoughness(model: Model, asked: ModelSpec, likelihood: Likelihood): Weights {
   const open = curvesOf(model).filter(({ name, form, periodic, penalty }) => {
     const entry = entryOf(asked.file, name);
     return !periodic && penalty && form !== "jumps" && !(isVarying(entry) && entry.weight !== undefined);
   });
   const values = startingValues(model);
   const score = open.length > 0 ? likelihood.score(values) : null;
-  if (!score) return null;
+  if (!score) return new Map();
   const quadratic = { model, point: toPoint(model, values), score };
   const best = new Map(open.map(({ name, penalty }) => [name, penalty?.weight ?? 1]));
-  const weights = new Map(
+  return new Map(
     open.map(({ name }) => {
       const { choices } = plausibleWeights(quadratic, best, name);
       return [name, 1 / sum(choices.map((choice) => choice.probability / (choice.weights.get(name) ?? 1)))];
     }),
   );
-  const { move, factor } = evidenceAt(quadratic, weights);
-  if (!factor) return null;
-  const covariance = invertCholesky(factor).map((row) => [...row]);
-  return { weights, covariance, centre: quadratic.point.map((x, j) => x + move[j]) };
 }

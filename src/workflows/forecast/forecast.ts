@@ -24,7 +24,7 @@ const DRAWS_IN_BATCH = 25;
 /** The number of futures behind each quantile, over all parameter sets. */
 const FUTURES = 10_000;
 /** Beyond this share of failed parameter sets, those that remain no longer stand for the fit. */
-const MOST_FAILED = 0.25;
+const MOST_FAILED = 0.5;
 
 function probabilitiesOf({ quantiles = DEFAULT_QUANTILES }: ForecastOptions): number[] {
   const wrong = quantiles.find((given) => !(Number(given) > 0 && Number(given) < 1));

@@ -11,12 +11,17 @@ import type { Random } from "../../numerics/random.ts";
 const LARGE_COUNT = 20;
 const MOST_PARTICLE_REPORTS = 20;
 
-/** The number of reports to leave to the Gaussian filter: all but a last run of small or missing counts. */
+/**
+ * The number of reports to leave to the Gaussian filter: all but a last run of small or missing counts. It always
+ * has the first case, which the fit may explain by a fraction of an infective, as particles cannot.
+ */
 export function gaussianReports({ observations }: Model, known: number): number {
-  const isLarge = (report: number): boolean =>
-    observations.some(({ counts }) => (counts[report] ?? 0) >= LARGE_COUNT);
+  const reaches = (report: number, least: number): boolean =>
+    observations.some(({ counts }) => (counts[report] ?? 0) >= least);
+  const firstCase = Array.from({ length: known }, (_, report) => reaches(report, 1)).indexOf(true);
+  const fewest = Math.max(firstCase + 1, known - MOST_PARTICLE_REPORTS);
   let reports = known;
-  while (reports > Math.max(0, known - MOST_PARTICLE_REPORTS) && !isLarge(reports - 1)) reports--;
+  while (reports > fewest && !reaches(reports - 1, LARGE_COUNT)) reports--;
   return reports;
 }
 

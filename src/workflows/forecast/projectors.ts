@@ -1,7 +1,7 @@
 // From one parameter set to the true numbers of the reports ahead.
 import { meanReportLength } from "../../data/series.ts";
 import { type PathRow, pathSolver } from "../../engines/ode/path.ts";
-import { defaultStep, stepsOver } from "../../engines/particles/step-size.ts";
+import { defaultStep, fastestExit, stepsOver } from "../../engines/particles/step-size.ts";
 import { createSwarm } from "../../engines/particles/swarm.ts";
 import type { Swarm } from "../../engines/particles/types.ts";
 import type { StepOptions } from "../../engines/step-options.ts";
@@ -27,15 +27,15 @@ export interface Projection {
  */
 type Projector = (values: Float64Array[], seed: number) => PathRow[][];
 
-/** Steps of the default length slow an outbreak by some 5%, which a fit in continuous time has not allowed for. */
-const FINER = 5;
-
+/** Ten steps to a stay slow an outbreak by some 5%, which a fit in continuous time has not allowed for. */
+const STEPS_IN_A_STAY = 50;
 /** A renewal model's growth hardly depends on the step, while its cost grows with the square of their number. */
 const RENEWAL_STEPS = 6;
 
 function continuousStep(model: Model): number {
   const values = startingValues(model);
-  if (!model.renewal) return defaultStep(model, values) / FINER;
+  if (!model.renewal)
+    return Math.min(defaultStep(model, values), 1 / (STEPS_IN_A_STAY * fastestExit(model, values)));
   const length = meanReportLength(model.series);
   const generation = valueAt(model, meanInterval(model.renewal), values, model.t0);
   return length / stepsOver(length, generation / RENEWAL_STEPS);
