@@ -9,7 +9,9 @@ import { nuisancesOf } from "../shared/identifiability.ts";
 import { findOptimum, type Optimum } from "../shared/optimum.ts";
 import { estimatedIn, toPoint, type Weights } from "../shared/posterior.ts";
 import { startingPoints } from "../shared/starts.ts";
+import { Collocation } from "./collocation.ts";
 import { forwardError } from "./forward-error.ts";
+import { InnerFit } from "./inner.ts";
 import { ProfiledLikelihood } from "./outer.ts";
 import { type CountShape, levelReference, type Reference } from "./reference.ts";
 import { type Smoothed, smoothedAt } from "./smoothed.ts";
@@ -42,7 +44,8 @@ export const FIRST_LAMBDA = STRIDE;
 const LEAST_LAMBDA = 0.01;
 const MOST_LAMBDA = 1e5;
 /** The first path is drawn from a level line to the counts through these. */
-const FIRST_PATH_LAMBDAS: readonly number[] = [0.1, 0.3, 1, FIRST_LAMBDA];
+const FIRST_PATH_LAMBDAS: readonly number[] = [0.1, 0.1, 0.3, 1];
+const FIRST_PATH_STEPS = 12;
 
 /** Null in place of a numerical failure, for work that has alternatives. */
 export async function unlessFailed<T>(work: () => Promise<T>): Promise<T | null> {
@@ -54,16 +57,22 @@ export async function unlessFailed<T>(work: () => Promise<T>): Promise<T | null>
   }
 }
 
-/** A path through the counts at given parameters, with the weights that go with it. */
+/**
+ * A path through the counts at given parameters, with the weights that go with it. Weights from a poor path make
+ * Newton's method crawl, so each is used for a few steps only.
+ */
 export function firstPath(model: Model, values: Float64Array): Reference {
   let reference = levelReference(model, values);
-  let counts = reference.counts;
   for (const lambda of FIRST_PATH_LAMBDAS) {
-    const smoothed = smoothedAt(model, new ProfiledLikelihood(model, reference, lambda), values);
-    reference = { ...smoothed, counts: null };
-    counts = smoothed.counts;
+    const collocation = new Collocation(model, reference);
+    collocation.setValues(values);
+    const { coefficients } = new InnerFit(collocation, lambda).solve(
+      collocation.start.coefficients,
+      FIRST_PATH_STEPS,
+    );
+    reference = { ...reference, path: { ...collocation.start, coefficients } };
   }
-  return { ...reference, counts };
+  return smoothedAt(model, new ProfiledLikelihood(model, reference, FIRST_LAMBDA), values);
 }
 
 export async function fitAt(

@@ -76,23 +76,23 @@ export class InnerFit {
     this.nudged = collocation.newSlopes(true);
   }
 
-  /** The best spline from a start, at the collocation's current parameters; null where none is found. */
-  solve(start: Float64Array, mostSteps: number): Float64Array | null {
+  /** Towards the best spline from a start, at the collocation's current parameters. */
+  solve(start: Float64Array, mostSteps: number): { coefficients: Float64Array; converged: boolean } {
     let coefficients = start;
     let value = this.criterion(coefficients);
     for (let steps = 0; steps < mostSteps && value < Infinity; steps++) {
       const here = this.linearise(coefficients, false);
-      if (!here) return null;
+      if (!here) break;
       let step = solveBanded(here.factor, here.gradient);
       const rough = dot(step, here.gradient);
       if (rough < NEAR && rough > NEGLIGIBLE)
         step = this.solveExactly(here, here.gradient, rough < CONVERGED ? 1e-4 : 3e-3);
       const decrement = dot(step, here.gradient);
-      if (decrement < CONVERGED) return plusTimes(coefficients, -1, step);
+      if (decrement < CONVERGED) return { coefficients: plusTimes(coefficients, -1, step), converged: true };
       let share = Math.min(1, LONGEST_STEP / largestSize(step));
       for (; ; share /= 3) {
         // What is left to gain may be less than the criterion's rounding error.
-        if (!(share > 1e-7)) return decrement < 100 * CONVERGED ? coefficients : null;
+        if (!(share > 1e-7)) return { coefficients, converged: decrement < 100 * CONVERGED };
         const trial = plusTimes(coefficients, -share, step);
         const reached = this.criterion(trial);
         if (reached > value - 0.1 * share * decrement) continue;
@@ -100,7 +100,7 @@ export class InnerFit {
         break;
       }
     }
-    return null;
+    return { coefficients, converged: false };
   }
 
   criterion(coefficients: Float64Array): number {

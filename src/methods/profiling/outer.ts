@@ -169,10 +169,8 @@ export class ProfiledLikelihood implements Likelihood {
       });
       if (inner.criterion(predicted) < inner.criterion(start)) start = predicted;
     }
-    this.last = {
-      values: values.slice(),
-      coefficients: inner.solve(start, anchor ? STEPS_FROM_NEARBY : STEPS_FROM_AFAR),
-    };
+    const { coefficients, converged } = inner.solve(start, anchor ? STEPS_FROM_NEARBY : STEPS_FROM_AFAR);
+    this.last = { values: values.slice(), coefficients: converged ? coefficients : null };
     return this.last.coefficients;
   }
 }

@@ -1,7 +1,8 @@
 // The whole of a profiling fit: starts, lambda and the form of beta.
 import type { RunContext } from "../../common/task.ts";
+import { isRecurrent } from "../../data/series.ts";
 import type { Likelihood } from "../../engines/likelihood.ts";
-import { startingValues } from "../../model/inputs.ts";
+import { curvesOf, startingValues } from "../../model/inputs.ts";
 import type { Model } from "../../model/model.ts";
 import type { FitRequest } from "../method.ts";
 import { type FormFit, fitForms } from "../shared/form-search.ts";
@@ -29,6 +30,7 @@ import { isFree, smoothedAt } from "./smoothed.ts";
 
 const DEFAULT_STARTS = 3;
 const STIFF_LAMBDA = 1000;
+const CLEARLY_BETTER = 0.9;
 
 export interface Search extends Omit<FormFit, "optimum"> {
   stage: Stage;
@@ -54,17 +56,20 @@ async function firstStage(model: Model, count: number, context: RunContext): Pro
 
 /**
  * The criterion favours parameters that free the path, and a search from a small lambda can be drawn off to
- * them. It then starts again from a stiff path, and keeps whichever search predicts better.
+ * them. Where that shows, or where it costs little, a stiff path is tried afresh. It wins
+ *  if it predicts clearly better.
  */
 async function searchFrom(first: Stage, context: RunContext): Promise<Trial[]> {
   const trials = await searchLambda(first, context);
   const chosen = chosenOf(trials);
-  if (!isFree(chosen.smoothed)) return trials;
   const { model } = first.optimum;
+  const isCheap = !isRecurrent(model.series) && curvesOf(model).length === 0;
+  if (!isCheap && !isFree(chosen.smoothed)) return trials;
   const stiff = await unlessFailed(() =>
     fitAt(STIFF_LAMBDA, firstPath(model, startingPoints(model)[0]), undefined, ROUGH, context),
   );
-  const isBetter = stiff && trialOf(stiff, first.smoothed.counts).forwardError < chosen.forwardError;
+  const isBetter =
+    stiff && trialOf(stiff, first.smoothed.counts).forwardError < CLEARLY_BETTER * chosen.forwardError;
   return isBetter ? searchLambda(stiff, context) : trials;
 }
 

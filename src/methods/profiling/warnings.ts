@@ -15,7 +15,7 @@ import { fadeOutShare } from "./suitability.ts";
 /** On the unconstrained scale, where it spans a factor of 360 at 95%. */
 const UNKNOWN_SD = 1.5;
 /** Lambdas whose error is within this share of the least are rivals of the chosen one. */
-const NEARLY_AS_GOOD = 0.1;
+const NEARLY_AS_GOOD = 0.04;
 /** Above this share of zeros, a recurrent disease keeps dying out. */
 const FADE_OUT_SHARE = 0.15;
 const NOTABLE_WIDENING = 1.5;
