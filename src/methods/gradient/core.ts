@@ -6,10 +6,10 @@ import { median, sum } from "../../numerics/summaries.ts";
 import type { FitRequest } from "../method.ts";
 import type { FormChoice } from "../result.ts";
 import { type Basis, basisOf, candidateForms } from "../shared/reconstruction/basis.ts";
-import { checkSusceptibles } from "../shared/reconstruction/findings.ts";
+import { reconstructLedger } from "../shared/reconstruction/findings.ts";
 import { countedSpan } from "../shared/reconstruction/gaps.ts";
-import { knownSbar, type Ledger, openLedger } from "../shared/reconstruction/ledger.ts";
-import { type Reconstruction, reconstruct } from "../shared/reconstruction/reconstruct.ts";
+import { type Ledger, openLedger } from "../shared/reconstruction/ledger.ts";
+import type { Reconstruction } from "../shared/reconstruction/reconstruct.ts";
 import { fitBestForm, type SbarFit } from "../shared/reconstruction/sbar-fit.ts";
 import {
   bindWithoutBeta,
@@ -148,13 +148,7 @@ export function fitGradients(request: FitRequest): GradientFit {
   });
   const data = { setting, ledger, reports, smoothed };
 
-  const reconstruction = reconstruct(ledger.rows, ledger.cases, ledger.options);
-  const sbar = knownSbar(setting, reconstruction, ledger.cases[0]);
-  const warnings = [
-    ...setting.warnings,
-    ...ledger.warnings,
-    ...checkSusceptibles(setting, ledger, reconstruction, sbar),
-  ];
+  const { reconstruction, sbar, warnings } = reconstructLedger(setting, ledger);
   const sample = sampleOf(data, smoothed, ledger.cases, reconstruction);
   const rateVariances = rateVariancesOf(smoothed, request.seed);
   const matching = matchingOf(

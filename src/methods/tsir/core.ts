@@ -4,9 +4,9 @@ import { isRecurrent } from "../../data/series.ts";
 import type { FitRequest } from "../method.ts";
 import type { FormChoice } from "../result.ts";
 import { basisOf, candidateForms } from "../shared/reconstruction/basis.ts";
-import { checkSusceptibles } from "../shared/reconstruction/findings.ts";
-import { knownSbar, openLedger } from "../shared/reconstruction/ledger.ts";
-import { type Reconstruction, reconstruct } from "../shared/reconstruction/reconstruct.ts";
+import { reconstructLedger } from "../shared/reconstruction/findings.ts";
+import { openLedger } from "../shared/reconstruction/ledger.ts";
+import type { Reconstruction } from "../shared/reconstruction/reconstruct.ts";
 import { fitBestForm, type SbarFit } from "../shared/reconstruction/sbar-fit.ts";
 import {
   bindWithoutBeta,
@@ -52,13 +52,7 @@ export function prepareTsir(request: FitRequest): TsirData {
   const statesDeaths =
     setting.rho !== null || options.set?.mu !== undefined || (options.model ?? "sir") !== "sir";
   const ledger = openLedger(setting, setting.rows, options, statesDeaths ? setting.mu : 0);
-  const reconstruction = reconstruct(ledger.rows, ledger.cases, ledger.options);
-  const sbar = knownSbar(setting, reconstruction, ledger.cases[0]);
-  const warnings = [
-    ...setting.warnings,
-    ...ledger.warnings,
-    ...checkSusceptibles(setting, ledger, reconstruction, sbar),
-  ];
+  const { reconstruction, sbar, warnings } = reconstructLedger(setting, ledger);
   const links = linksOf(ledger, options, {
     imports: imports.subarray(ledger.offset),
     alpha: settingValue(request, model, "alpha", HIGHEST_ALPHA),

@@ -8,8 +8,8 @@ import { mean, sum } from "../../../numerics/summaries.ts";
 import type { SmootherName } from "../../../numerics/trend-smoothers.ts";
 import { SMOOTHER_NAMES } from "../regression-options.ts";
 import type { Basis } from "./basis.ts";
-import type { Ledger } from "./ledger.ts";
-import { cumulate, type Reconstructed, type Reconstruction } from "./reconstruct.ts";
+import { knownSbar, type Ledger } from "./ledger.ts";
+import { cumulate, type Reconstructed, type Reconstruction, reconstruct } from "./reconstruct.ts";
 import type { SbarFit } from "./sbar-fit.ts";
 import { OTHER_METHODS, refuse, type Setting } from "./setting.ts";
 
@@ -99,7 +99,7 @@ export function reconstructionDetails(
 }
 
 /** Refuses a given sbar or start that leaves no susceptibles for most of the series, and warns of less. */
-export function checkSusceptibles(
+function checkSusceptibles(
   setting: Setting,
   { rows }: Ledger,
   reconstruction: Reconstruction,
@@ -122,6 +122,17 @@ export function checkSusceptibles(
   if (exhausted.length > rows.length / 2) refuse("negative-susceptibles", problem, remedy);
   const message = `${problem} Those reports are left out, and beta is not to be trusted. ${remedy}`;
   return [{ code: "negative-susceptibles", message }];
+}
+
+/** `sbar` is null where it is to be profiled. The warnings are all those from before the regression. */
+export function reconstructLedger(
+  setting: Setting,
+  ledger: Ledger,
+): { reconstruction: Reconstruction; sbar: number | null; warnings: Warning[] } {
+  const reconstruction = reconstruct(ledger.rows, ledger.cases, ledger.options);
+  const sbar = knownSbar(setting, reconstruction, ledger.cases[0]);
+  const doubts = checkSusceptibles(setting, ledger, reconstruction, sbar);
+  return { reconstruction, sbar, warnings: [...setting.warnings, ...ledger.warnings, ...doubts] };
 }
 
 export function reconstructionWarnings(
