@@ -30,7 +30,7 @@ const xLogY = (x: number, y: number): number => (x === 0 ? 0 : x * Math.log(y));
 
 const poissonLogDensity = (y: number, mean: number): number => xLogY(y, mean) - mean - gammaln(y + 1);
 const poissonCdf = (y: number, mean: number): number =>
-  y < 0 ? 0 : mean > 0 ? gammainc(mean, Math.floor(y) + 1, true, true) : 1;
+  y < 0 ? 0 : mean > 0 ? gammainc(mean, Math.floor(y) + 1, true) : 1;
 
 /** Beyond this size a negative binomial is a Poisson to working precision. */
 const POISSON_SIZE = 1e14;

@@ -1,6 +1,6 @@
 import { middleOf, type Report } from "../data/series.ts";
 import { fromUnconstrained } from "../numerics/range.ts";
-import { type Expr, evaluate } from "./expression/tree.ts";
+import { type Expr, evaluate, variablesIn } from "./expression/tree.ts";
 import type { BasisRow, Curve, Model, Observation } from "./model.ts";
 
 /** The fixed values and the starts, in the order that engines take them. */
@@ -15,6 +15,19 @@ export function curvesOf(model: Model): Curve[] {
 /** Every count that is not missing, over all observed columns. */
 export function countsOf({ observations }: Model): number[] {
   return observations.flatMap(({ counts }) => counts).filter((count) => count !== null);
+}
+
+/** The parameters, by index, that set the noise of the process or of the reports. */
+export function noiseParameters({ flows, observations, renewal }: Model): number[] {
+  const noises = [
+    ...flows.map(({ noise }) => noise),
+    ...observations.map(({ dispersion }) => dispersion),
+    renewal?.theta,
+  ];
+  return variablesIn(
+    noises.flatMap((expr) => expr ?? []),
+    "parameter",
+  );
 }
 
 export function curveValue(curve: Curve, { indices, weights }: BasisRow, values: ArrayLike<number>): number {

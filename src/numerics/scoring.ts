@@ -35,8 +35,11 @@ const REACH = 2;
 /** Secant updates begin once steps gain less than this, where the objective is nearly quadratic. */
 const NEAR = 2;
 const SECANT_PAIRS = 8;
-/** A climb that can get no further counts as converged if a step promises less than this. */
-const STALL_TOLERANCE = 0.05;
+/** A climb that can get no further counts as converged if a step from about there promised less than this. */
+export const STALL_TOLERANCE = 0.05;
+/** So many steps in a row that each gain less than this share of their promise are no progress. */
+const MOST_CRAWLS = 3;
+const CRAWL = 0.03;
 
 interface Secant {
   step: Float64Array;
@@ -113,6 +116,8 @@ export async function climb<Found extends Slope>(
   if (!slope) return null;
   let secants: Secant[] = [];
   let damping = 0;
+  let crawls = 0;
+  let closeAt = -Infinity;
   for (let steps = 0; ; steps++) {
     const { gradient, information }: Slope = slope;
     const value: number = slope.value;
@@ -149,7 +154,12 @@ export async function climb<Found extends Slope>(
         [secants, matrix] = [[], information];
       }
     }
-    if (!next) return { point, slope, converged: promised < STALL_TOLERANCE, promised };
+    if (promised < STALL_TOLERANCE) closeAt = value;
+    const isClose = value - closeAt < STALL_TOLERANCE;
+    if (!next) return { point, slope, converged: isClose, promised };
+    // At a small cliff in the objective, steps go on gaining next to nothing, and the slope there means little.
+    crawls = isClose && next.slope.value - value < CRAWL * promised ? crawls + 1 : 0;
+    if (crawls === MOST_CRAWLS) return { ...next, converged: true, promised };
     const arrived = next.slope.gradient;
     const secant = { step, change: gradient.map((before, i) => before - arrived[i]) };
     const isLocal = next.slope.value - value < NEAR && step.every((move) => Math.abs(move) < REACH / 4);

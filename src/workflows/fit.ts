@@ -17,6 +17,7 @@ import type { FitResult, MethodResult } from "../methods/result.ts";
 import { MODEL_OPTIONS } from "../model/options.ts";
 import { type ModelPlan, planModel } from "../model/plan.ts";
 import { asFiniteData } from "./finite-data.ts";
+import { withoutLeadingGap } from "./leading-gap.ts";
 import { type RunOptions, splitRunOptions, withContext } from "./run-options.ts";
 
 /** The options that every method takes. */
@@ -56,11 +57,12 @@ export interface FitPlan {
 }
 
 /** All that a fit decides and refuses before any work. */
-export async function planFit(series: Series, given: FitOptions): Promise<FitPlan> {
+export async function planFit(whole: Series, given: FitOptions): Promise<FitPlan> {
   const options = checkOptions(FIT_OPTIONS, given);
   const { method: name = "laplace", level = DEFAULT_LEVEL, seed = DEFAULT_SEED } = options;
   const method = await loadMethod(name);
   refuseUnusedOptions(name, method, options);
+  const series = method.process === "regression" ? whole : withoutLeadingGap(whole, options);
   const defaultForm = name === "tsir" && isRecurrent(series) ? "steps" : "auto";
   const plan = await planModel(
     series,
@@ -75,13 +77,13 @@ export async function planFit(series: Series, given: FitOptions): Promise<FitPla
 
 /** A fit, in a context that the caller has set up: for tasks and other workflows. */
 export async function runFit(
-  series: Series,
+  whole: Series,
   given: FitOptions,
   context: RunContext,
   estimatesOnly = false,
 ): Promise<FitResult> {
-  const { name, method, plan, request } = await planFit(series, given);
-  const { options, level, seed } = request;
+  const { name, method, plan, request } = await planFit(whole, given);
+  const { series, options, level, seed } = request;
   const warmStart = method.wantsWarmStart?.(request) ? await warmStartFor(request, context) : null;
   const { status, logLik, logLikKind, df, warnings, details, fittedModel, ...tables } = await method.fit(
     { ...request, warmStart, estimatesOnly },

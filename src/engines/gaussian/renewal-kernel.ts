@@ -25,8 +25,7 @@ function gammaOverSteps(mean: number, variance: number, dt: number): Float64Arra
   const beyond = (time: number): number =>
     time <= 0
       ? mean - time
-      : mean * gammainc(time / scale, shape + 1, true, true) -
-        time * gammainc(time / scale, shape, true, true);
+      : mean * gammainc(time / scale, shape + 1, true) - time * gammainc(time / scale, shape, true);
   const excess = Float64Array.from({ length: gammaLags(mean, variance, dt) + 3 }, (_, k) =>
     beyond((k - 1) * dt),
   );

@@ -1,6 +1,6 @@
 // The density of a report as a smooth function of the true count, for the filter's quadrature. The part that
 // does not depend on the count is kept apart: it is computed once, and large counts then lose no precision.
-import { FAMILIES } from "../../model/families.ts";
+import { FAMILIES, logRisingExcess } from "../../model/families.ts";
 import type { FamilyName } from "../../model/file.ts";
 import { betaln, gammaln, LOG_TWO_PI } from "../../numerics/special.ts";
 
@@ -33,9 +33,14 @@ const POISSON: ReportDensity = {
   varying: (y, mean) => (y === 0 ? -mean : y * Math.log(mean / y) - (mean - y)),
 };
 
+/** Each of its two forms cancels large terms where the other does not, so the larger of count and size decides. */
 const NEGBIN: ReportDensity = {
-  constant: (y, size) => (y === 0 ? 0 : -Math.log(y) - betaln(y, size)),
-  varying: (y, mean, size) => -size * Math.log1p(mean / size) - (y === 0 ? 0 : y * Math.log1p(size / mean)),
+  constant: (y, size) =>
+    size > y ? POISSON.constant(y, size) + logRisingExcess(size, y) : -Math.log(y) - betaln(y, size),
+  varying: (y, mean, size) =>
+    size > y
+      ? (y === 0 ? 0 : y * Math.log(mean / y) + y) - (size + y) * Math.log1p(mean / size)
+      : -size * Math.log1p(mean / size) - y * Math.log1p(size / mean),
 };
 
 export function reportDensityOf(name: FamilyName): ReportDensity {

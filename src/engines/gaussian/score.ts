@@ -1,6 +1,7 @@
 // The gradient and information of the filter's likelihood, by differences carried forward a report at a time.
 // One report depends on the moments, a few parameters and a few of a curve's coefficients. Differencing those
 // and applying the chain rule costs about the same for a curve of 4 coefficients or of 100.
+import { noiseParameters } from "../../model/inputs.ts";
 import { type Rows, zeros } from "../../numerics/linear.ts";
 import { unconstrainedSlope } from "../../numerics/range.ts";
 import { clamp } from "../../numerics/summaries.ts";
@@ -9,6 +10,8 @@ import type { GaussianFilter } from "./filter.ts";
 import { covarianceIndex, momentsLength, type Pass } from "./moments.ts";
 
 const RELATIVE_STEP = 1e-7;
+/** Noise often vanishes, and a step as short as the others would then show only rounding error. */
+const NOISE_STEP = 2e-5;
 /** What the chain rule itself costs, in passes over a report. */
 const CHAIN_OVERHEAD = 2;
 
@@ -23,6 +26,7 @@ export class FilterScore {
   private readonly coordinates: number[];
   /** The coordinates that every report may depend on. */
   private readonly throughout: number[];
+  private readonly steps: number[];
   private readonly length: number;
   /** A report's outputs: its moments, its log likelihood, then each column's location and dispersal. */
   private readonly base: Float64Array;
@@ -41,6 +45,8 @@ export class FilterScore {
     this.throughout = this.free.flatMap((i, j) =>
       parameters[i].curve || parameters[i].initialOnly ? [] : [j],
     );
+    const noises = noiseParameters(filter.model);
+    this.steps = this.free.map((i) => (noises.includes(i) ? NOISE_STEP : RELATIVE_STEP));
     this.length = momentsLength(filter.dynamics.size);
     this.base = new Float64Array(this.length + 1 + 2 * filter.columns.length);
     this.moved = this.base.slice();
@@ -182,7 +188,7 @@ export class FilterScore {
     const direct = (j: number, pass: Pass): boolean => {
       const value = values[this.free[j]];
       trial.set(before);
-      return this.differenceIn(j, this.nudge(j, values, RELATIVE_STEP), report, values, pass, value);
+      return this.differenceIn(j, this.nudge(j, values, this.steps[j]), report, values, pass, value);
     };
     return (
       this.throughout.every((j) => direct(j, "same-curves")) && local.every((j) => direct(j, "other-curves"))
@@ -202,7 +208,7 @@ export class FilterScore {
       // A coefficient whose time has not yet come.
       if (largest === 0 && pass === "same-curves" && !this.throughout.includes(j)) return true;
       const value = values[this.free[j]];
-      const step = this.nudge(j, values, RELATIVE_STEP / clamp(largest, 1, 100));
+      const step = this.nudge(j, values, this.steps[j] / clamp(largest, 1, 100));
       for (let k = 0; k < length; k++) trial[k] = before[k] + (step < Infinity ? step * last[k][j] : 0);
       return this.differenceIn(j, step, report, values, pass, value);
     };

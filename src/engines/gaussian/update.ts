@@ -2,6 +2,7 @@
 // moments that the filter carries, and take the exact moments of their posterior. So no mean turns negative.
 import { FAMILIES, type Family } from "../../model/families.ts";
 import type { FamilyName } from "../../model/file.ts";
+import { clamp } from "../../numerics/summaries.ts";
 import { covarianceIndex } from "./moments.ts";
 import { MAX_NODES, Quadrature } from "./quadrature.ts";
 
@@ -101,13 +102,13 @@ export class ReportUpdate {
    */
   private findGrowth(moments: Float64Array, i: number): void {
     const { size, target, growth, means } = this;
-    const { weights, nodes, firstNode, spacing, prior } = this.quadrature;
+    const { weights, nodes, firstNode, spacing } = this.quadrature;
     const together = moments[covarianceIndex(size, i, target)] / (means[i] * means[target]);
     const own = Math.max(0, moments[covarianceIndex(size, i, i)]) / (means[i] * means[i]);
-    let slope = prior.sd > 0 ? Math.log1p(Math.max(together, -0.99)) / prior.sd : 0;
-    // Moments that no lognormal has would give a correlation beyond 1. As log(1 + x) > x / (1 + x), most need no log.
-    if (slope * slope * (1 + own) > own)
-      slope = Math.sign(slope) * Math.min(Math.abs(slope), Math.sqrt(Math.log1p(own)));
+    const relative = moments[covarianceIndex(size, target, target)] / (means[target] * means[target]);
+    // The logs are given the correlation of the counts. Matching the covariance instead can ask for one beyond 1.
+    const correlation = own * relative > 0 ? clamp(together / Math.sqrt(own * relative), -1, 1) : 0;
+    const slope = correlation * Math.sqrt(Math.log1p(own));
     // g - 1 is carried, not g, as it may be tiny.
     const ratio = expm1(slope * spacing);
     let excess = expm1(slope * (firstNode - slope / 2));

@@ -24,6 +24,8 @@ const FIRST_WORK = 4e6;
 const SECOND_WORK = 3e7;
 const REPLICATES = 3;
 const ROUGH = 0.7;
+/** A second look needs this many times the particles to show anything new. */
+const WORTHWHILE = 4;
 /** The gap that is put down to the approximation: a constant, and so much for each count. */
 const ALLOWED_GAP = 3;
 const ALLOWED_PER_COUNT = 0.03;
@@ -71,7 +73,8 @@ export async function checkByParticles(
     let found = await run(particlesFor(FIRST_WORK));
     const isRough =
       (found.standardError ?? 0) > ROUGH || disagreement(optimum, found, conditional).length > 0;
-    if (isRough && particlesFor(SECOND_WORK) > found.particles) found = await run(particlesFor(SECOND_WORK));
+    if (isRough && particlesFor(SECOND_WORK) >= WORTHWHILE * found.particles)
+      found = await run(particlesFor(SECOND_WORK));
     return {
       particleLogLik: { estimate: found.estimate, standardError: found.standardError },
       settings: { particles: found.particles, dt },

@@ -10,7 +10,7 @@ import type { Model } from "../../model/model.ts";
 import { deriveSeed, Random } from "../../numerics/random.ts";
 import type { FitRequest } from "../method.ts";
 import { type FormFit, fitForms } from "../shared/form-search.ts";
-import { bestOfStarts, findOptimum, type Optimum } from "../shared/optimum.ts";
+import { bestOfStarts, findOptimum, type Optimum, RACE_TOLERANCE } from "../shared/optimum.ts";
 import { toPoint, toValues } from "../shared/posterior.ts";
 import { settle } from "../shared/ridge-climb.ts";
 import { startingPoints } from "../shared/starts.ts";
@@ -55,14 +55,14 @@ export async function searchOptimum(request: FitRequest, context: RunContext): P
   const fitAfresh = async (model: Model, likelihood: Likelihood, stage: string): Promise<Optimum> => {
     const own = startingPoints(model);
     const isShort = series.rows.length < SHORT_SERIES;
-    const settings = { stage, tolerance: 0.01, leaders: isShort ? 3 : 1, heat: isShort ? 6 : 3 };
+    const settings = { stage, tolerance: RACE_TOLERANCE, leaders: isShort ? 3 : 1, heat: isShort ? 6 : 3 };
     const race = (starts: number): Promise<Optimum | null> =>
       bestOfStarts(model, likelihood, startsFor(model, own, starts, seed), context, settings);
     const best =
       (await race(count ?? own.length)) ??
       (await race(own.length + RESCUES)) ??
       likelihood.explainFailure(own[0]);
-    return best.converged ? best : settle(best, context, 0.01);
+    return best.converged ? best : settle(best, context, RACE_TOLERANCE);
   };
   const found = await fitForms(
     request,

@@ -9,7 +9,7 @@ import { withEntries } from "../../model/fitted.ts";
 import type { Model, ModelSpec } from "../../model/model.ts";
 import { clamp } from "../../numerics/summaries.ts";
 import { bestWeights, evidenceAt } from "./evidence.ts";
-import { findOptimum, logMarginalLikelihood, type Weighed } from "./optimum.ts";
+import { findOptimum, logMarginalLikelihood, RACE_TOLERANCE, type Weighed } from "./optimum.ts";
 import { transferValues } from "./transfer.ts";
 
 /** With a trend, beta is the product of these two. */
@@ -92,7 +92,7 @@ async function tryExtension(
     return null;
   const found = await findOptimum(model, likelihood, start, context, {
     weights,
-    tolerance: 0.01,
+    tolerance: RACE_TOLERANCE,
     maxSteps: 60,
     stage,
   });

@@ -1,8 +1,7 @@
 // The marginal likelihood by Laplace's approximation, as a function of the penalty weights (Wood 2011).
 // The likelihood is replaced by its quadratic at one point, so that trying a weight needs no run of the model.
 import type { Likelihood, Score } from "../../engines/likelihood.ts";
-import { variablesIn, ZERO } from "../../model/expression/tree.ts";
-import { countsOf, curvesOf } from "../../model/inputs.ts";
+import { countsOf, curvesOf, noiseParameters } from "../../model/inputs.ts";
 import type { Curve, Model } from "../../model/model.ts";
 import {
   cholesky,
@@ -86,6 +85,8 @@ export function evidenceAt({ model, point, score }: Quadratic, weights: Weights)
 /** Noise is underestimated enough to matter once the curves use up this share of the counts. */
 const TILT_FROM_SHARE = 0.1;
 const TILT_STEP = 0.05;
+/** The information on the log of a noise, below which the likelihood hardly notices it. */
+const VANISHED = 0.1;
 
 /**
  * Estimated jointly with a flexible curve, noise comes out too small, and the curve may then run through every
@@ -93,13 +94,8 @@ const TILT_STEP = 0.05;
  */
 export function withTilts(quadratic: Quadratic, likelihood: Likelihood, weights: Weights): Weights {
   const { model, point, score } = quadratic;
-  const { flows, observations, renewal, parameters } = model;
-  const noises = [
-    ...flows.map(({ noise }) => noise ?? ZERO),
-    ...observations.map(({ dispersion }) => dispersion),
-    renewal?.theta ?? ZERO,
-  ];
-  const tilted = variablesIn(noises, "parameter").filter((i) => parameters[i].estimated);
+  const { parameters } = model;
+  const tilted = noiseParameters(model).filter((i) => parameters[i].estimated);
   const { factor } = evidenceAt(quadratic, weights);
   if (!factor || tilted.length === 0) return weights;
   const free = estimatedIn(model);
@@ -112,7 +108,10 @@ export function withTilts(quadratic: Quadratic, likelihood: Likelihood, weights:
   const updated = new Map(weights);
   for (const index of tilted) {
     const j = free.indexOf(index);
-    const moved = likelihood.score(toValues(model, point.with(j, point[j] + TILT_STEP)));
+    // Noise that has vanished has no such slope, and any that was kept would drive it on without end.
+    const hasVanished = score.information[j][j] < VANISHED;
+    if (hasVanished) updated.set(parameters[index].name, 0);
+    const moved = !hasVanished && likelihood.score(toValues(model, point.with(j, point[j] + TILT_STEP)));
     if (moved)
       updated.set(
         parameters[index].name,

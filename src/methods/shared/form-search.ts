@@ -18,7 +18,7 @@ import type { FormChoice } from "../result.ts";
 import { effectiveParameters } from "./covariance.ts";
 import { withEachDrift } from "./drift.ts";
 import { curveWithOpenJumps, findJumps } from "./jump-fit.ts";
-import { findOptimum, type Optimum, type Weighed, weigh } from "./optimum.ts";
+import { findOptimum, type Optimum, RACE_TOLERANCE, type Weighed, weigh } from "./optimum.ts";
 import { courseOf, transferValues } from "./transfer.ts";
 
 /** What a method brings to the search. */
@@ -53,9 +53,10 @@ interface Search {
 /** In log marginal likelihood: what a changing beta must gain over a constant one, and a lost cause's deficit. */
 const CHANGE_MARGIN = 2;
 const HOPELESS = 10;
-/** A form with jumps is tried where its plain kin, or a smooth curve, comes this close to the leader. */
-const PROMISING = 2;
-const RACE_TOLERANCE = 0.01;
+/** A form with jumps is tried where its nearest kin comes this close to the leader. */
+const PROMISING = 4;
+/** Over more cycles than this, a curve that does not repeat has too few knots to follow a plain season. */
+const MOST_CYCLES: Readonly<Record<string, number>> = { smooth: 6, walk: 12 };
 
 /**
  * With full reporting assumed, a falling beta can mimic susceptibles that run out, and wins by chance on one
@@ -79,19 +80,38 @@ function candidateForms(model: Model, entry: VaryingEntry): string[] {
   const { series, seasons } = model;
   const form = parseForm(entry.varies);
   const covariates = form.name === "auto" ? form.covariates.map((column) => `covariate:${column}`) : [];
-  const reportsPerCycle = seasons ? seasons.period / meanReportLength(series) : 0;
-  const isSeasonal = reportsPerCycle >= 4 && series.rows.length >= 2 * reportsPerCycle;
+  const isSeasonal =
+    seasons && seasons.period >= 3.999 * meanReportLength(series) && cyclesIn(model) >= 1.999;
   const term = seasons?.calendar || entry.holidays ? ["term"] : [];
-  const periodic = isSeasonal ? ["seasonal", "sinusoid", "steps", ...term] : [];
   const trends = series.rows.length >= 6 ? ["smooth", "walk"] : [];
-  const abrupt = [...(isSeasonal ? ["seasonal-jumps"] : []), ...(trends.length > 0 ? ["jumps"] : [])];
-  return [...periodic, ...trends, ...covariates, "constant", ...abrupt];
+  const abrupt = trends.length > 0 ? ["jumps"] : [];
+  return isSeasonal
+    ? [
+        "seasonal",
+        "sinusoid",
+        "steps",
+        ...term,
+        ...covariates,
+        "constant",
+        ...trends,
+        "seasonal-jumps",
+        ...abrupt,
+      ]
+    : [...trends, ...covariates, "constant", ...abrupt];
 }
 
-function isWorthTrying(form: string, found: readonly Candidate[]): boolean {
-  if (!form.endsWith("jumps")) return true;
-  const kin = form === "jumps" ? ["smooth", "walk"] : ["seasonal", "steps", "term"];
-  return found.some((each) => kin.includes(each.form) && each.evidence > merit(ranked(found)[0]) - PROMISING);
+function cyclesIn({ series, seasons }: Model): number {
+  return seasons ? (series.rows.length * meanReportLength(series)) / seasons.period : 0;
+}
+
+function isWorthTrying(form: string, found: readonly Candidate[], cycles: number): boolean {
+  const comesWithin = (gap: number, ...forms: string[]): boolean =>
+    found.some((each) => forms.includes(each.form) && each.evidence > merit(ranked(found)[0]) - gap);
+  if (form === "jumps") return comesWithin(PROMISING, "smooth", "walk");
+  if (form === "seasonal-jumps") return comesWithin(PROMISING, "steps", "term");
+  const isPlainlySeasonal =
+    found.length > 1 && PERIODIC_FORMS.includes(ranked(found)[0].form) && !comesWithin(HOPELESS, "constant");
+  return !(isPlainlySeasonal && cycles > (MOST_CYCLES[form] ?? Infinity));
 }
 
 /** A fit with its evidence, after finding the jumps of a form that has them. */
@@ -137,8 +157,9 @@ async function searchForms(search: Search, name: string, entry: VaryingEntry): P
   const { spec, series } = search.request;
   const found: Candidate[] = [];
   const failures: FitError[] = [];
-  for (const form of candidateForms(bindModel(spec, series), entry)) {
-    if (search.fitter.skips?.includes(form) || !isWorthTrying(form, found)) continue;
+  const open = bindModel(spec, series);
+  for (const form of candidateForms(open, entry)) {
+    if (search.fitter.skips?.includes(form) || !isWorthTrying(form, found, cyclesIn(open))) continue;
     const fixed = form === "constant" ? {} : spec.fixedIfBetaVaries;
     const model = bindModel(withEntries(spec, { [name]: { ...entry, varies: form }, ...fixed }), series);
     try {

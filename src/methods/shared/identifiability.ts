@@ -1,6 +1,7 @@
 // Which parameters the data cannot tell apart. Curvature only raises the suspicion: a ridge is what a profile finds
 // when it travels far without falling while other parameters make up for it.
 import { variablesIn } from "../../model/expression/tree.ts";
+import { noiseParameters } from "../../model/inputs.ts";
 import type { Model } from "../../model/model.ts";
 import type { Rows } from "../../numerics/linear.ts";
 import { covarianceOf, onBound } from "./covariance.ts";
@@ -24,14 +25,9 @@ const LEVEL = 0.03;
 const PARTNER_COST = 0.5;
 
 /** The parameters that only add noise or imports. For them to vanish, or to stand in for each other, is usual. */
-export function nuisancesOf({ flows, observations, renewal, parameters }: Model): Set<string> {
-  const exprs = [
-    ...flows.map(({ noise }) => noise),
-    ...observations.map(({ dispersion }) => dispersion),
-    renewal?.theta,
-    renewal?.imports,
-  ].flatMap((expr) => expr ?? []);
-  return new Set(["iota", ...variablesIn(exprs, "parameter").map((i) => parameters[i].name)]);
+export function nuisancesOf(model: Model): Set<string> {
+  const imports = model.renewal ? variablesIn([model.renewal.imports], "parameter") : [];
+  return new Set(["iota", ...[...noiseParameters(model), ...imports].map((i) => model.parameters[i].name)]);
 }
 
 /**

@@ -11,7 +11,7 @@ import { type ChangePoints, weighChangePoints } from "../../numerics/change-poin
 import { dot, solveCholesky } from "../../numerics/linear.ts";
 import { mean } from "../../numerics/summaries.ts";
 import { evidenceAt } from "./evidence.ts";
-import { findOptimum, type Optimum, type Weighed } from "./optimum.ts";
+import { findOptimum, type Optimum, RACE_TOLERANCE, type Weighed } from "./optimum.ts";
 import { offsetOf } from "./posterior.ts";
 
 /** How far the walk alone may wander over the whole curve: each is equally likely. */
@@ -78,7 +78,7 @@ export async function findJumps(walk: Optimum, curve: Curve, context: RunContext
     const model = bindModel(withEntries(plain.spec, { [curve.name]: sharpened }), plain.series);
     const settings = {
       weights: at.weights,
-      tolerance: 0.01,
+      tolerance: RACE_TOLERANCE,
       maxSteps: 15,
       stage: `Fitting ${curve.name}: ${curve.form}`,
     };

@@ -42,12 +42,15 @@ export interface OptimumSettings {
   stage?: string;
 }
 
+/** In log likelihood: close enough to compare fits. */
+export const RACE_TOLERANCE = 0.05;
+
 /** The weights are chosen again after this many steps, and may then move this far on the log scale. */
 const STEPS_PER_ROUND = 4;
 const WEIGHT_REACH = 3;
 const MAX_ROUNDS = 15;
 /** New weights that gain less than this in log marginal likelihood are not worth another climb. */
-const WEIGHT_TOLERANCE = 0.03;
+const WEIGHT_TOLERANCE = 0.05;
 
 /** Climbs from `start`, which has a value for every parameter. Null where the model cannot be run there. */
 export async function findOptimum(
@@ -94,7 +97,7 @@ export async function findOptimum(
     (choosesWeights || abandonBelow > -Infinity) && round < MAX_ROUNDS && steps < maxSteps;
     round++
   ) {
-    optimum = await advance(STEPS_PER_ROUND, Math.max(tolerance, 0.02));
+    optimum = await advance(STEPS_PER_ROUND, Math.max(tolerance, RACE_TOLERANCE));
     if (!optimum) return null;
     const present = evidenceAt(optimum, weights);
     const smoother = choosesWeights ? bestWeights(optimum, weights, WEIGHT_REACH) : weights;

@@ -67,7 +67,7 @@ export function patternedResiduals(fitted: readonly FittedRow[], remedy?: string
     const lags = Array.from({ length: Math.min(MOST_LAGS, Math.floor(n / 5)) }, (_, i) => i + 1);
     const correlations = lags.map((lag) => product(lag) / product(0));
     const statistic = correlations.reduce((total, r, i) => total + (n * (n + 2) * r * r) / (n - lags[i]), 0);
-    if (!(statistic > 0 && gammainc(statistic / 2, lags.length / 2, true, true) < FALSE_ALARM)) return [];
+    if (!(statistic > 0 && gammainc(statistic / 2, lags.length / 2, true) < FALSE_ALARM)) return [];
     const strongest = correlations.reduce(
       (best, r, i) => (Math.abs(r) > Math.abs(correlations[best]) ? i : best),
       0,

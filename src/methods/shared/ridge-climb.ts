@@ -8,6 +8,7 @@ import {
   climb,
   type Objective,
   type Slope,
+  STALL_TOLERANCE,
   type Summit,
 } from "../../numerics/scoring.ts";
 import { growthRateOf } from "./growth.ts";
@@ -168,7 +169,9 @@ export async function settle(optimum: Optimum, context: RunContext, tolerance = 
   const objective = penalised(model, likelihood, weights, optimum);
   const summit = await ridgeClimber(model)(objective, point, { tolerance, maxSteps: MOST_STEPS, pause });
   if (!summit) return optimum;
-  const { slope, converged } = summit;
+  const { slope } = summit;
+  const converged =
+    summit.converged || (optimum.converged && slope.value - optimum.penalisedLogLik < STALL_TOLERANCE);
   const values = toValues(model, summit.point);
   return {
     ...optimum,

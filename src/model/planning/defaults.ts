@@ -156,7 +156,7 @@ export function applyDefaults(draft: Draft, defaultForm: string): void {
     return;
   }
   const periodKnown = decideInfectiousPeriod(draft) && !draft.estimates("gamma");
-  if (draft.builtIn === "sir" || draft.builtIn === "sirs") {
+  if ((draft.builtIn === "sir" || draft.builtIn === "sirs") && draft.purpose !== "regression") {
     draft.assumptions.push(
       "People are infectious as soon as they are infected, for an exponentially distributed time; --model seir or renewal changes that.",
     );
