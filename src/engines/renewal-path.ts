@@ -6,12 +6,13 @@ import { meanInterval } from "../model/bind.ts";
 import { compile } from "../model/expression/compile.ts";
 import { inputsAt, valueAt } from "../model/inputs.ts";
 import type { Model, Renewal } from "../model/model.ts";
-import { gammaInterval, tableInterval } from "../model/renewal-interval.ts";
+import { gammaLags, tableInterval } from "../model/renewal-interval.ts";
 import { dot } from "../numerics/linear.ts";
+import { gammainc } from "../numerics/special.ts";
 import type { PathRow } from "./ode/path.ts";
 import { stepsOver } from "./particles/step-size.ts";
 
-const STEPS_PER_GENERATION = 100;
+const STEPS_PER_GENERATION = 50;
 const RATE_NAMES = ["R", "N", "imports", "births", "deaths"];
 
 function refuse(what: string, value: number, time: number): never {
@@ -20,6 +21,21 @@ function refuse(what: string, value: number, time: number): never {
     problem: `The renewal model's ${what} is ${formatNumber(value)} at time ${formatNumber(time, 6)}.`,
     remedy: "Keep it finite and positive.",
   });
+}
+
+/**
+ * Each interval is shared between the two nearest lags, and lag 0 joins lag 1: an error of second order, where
+ * matching the moments leaves one of first. The tail is long, as old infections are many while cases fall.
+ */
+function gammaWeights(mean: number, variance: number, dt: number): Float64Array {
+  const [shape, scale] = [mean ** 2 / variance, variance / mean];
+  const tail = (order: number, x: number): number => gammainc(x / scale, shape + order, true);
+  /** The mean excess of an interval over k steps, in steps. */
+  const excess = (k: number): number =>
+    variance > 0 ? (mean / dt) * tail(1, k * dt) - k * tail(0, k * dt) : Math.max(0, mean / dt - k);
+  return Float64Array.from({ length: 2 * gammaLags(mean, variance, dt) }, (_, i) =>
+    Math.max(0, excess(i + 2) - excess(i + 1) + (i === 0 ? 1 : excess(i) - excess(i + 1))),
+  );
 }
 
 function gridOf(model: Model, renewal: Renewal, values: Float64Array): { dt: number; lags: Float64Array } {
@@ -31,7 +47,7 @@ function gridOf(model: Model, renewal: Renewal, values: Float64Array): { dt: num
   if (interval.kind === "table") return { dt, lags: tableInterval(interval.table, interval.step, dt) };
   const variance = valueAt(model, interval.variance, values, model.t0);
   if (!(variance >= 0 && variance < Infinity)) refuse("variance of the interval", variance, model.t0);
-  return { dt, lags: gammaInterval(mean, variance, dt) };
+  return { dt, lags: gammaWeights(mean, variance, dt) };
 }
 
 /** Yields one report at a time. The flows are infections, births and deaths. */

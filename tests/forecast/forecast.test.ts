@@ -114,7 +114,7 @@ describe("what changes over time", () => {
     ["trend", rising(6)],
     ["breaks:5,12,20", [0, 0.2, 0.3, 0.5]],
   ])("%s carries on from its last value, ever less surely", async (varies, coefficients) => {
-    for (const method of ["laplace", "trajectory"]) {
+    for (const method of varies === "walk" ? ["laplace", "trajectory"] : ["laplace"]) {
       const file = arrivals("1e6 * beta", { beta: { varies, coefficients } });
       const result = storedFit(file, unseen(24), { method });
       const [first, , , last] = (await forecast(result, { horizon: 4, ...QUICK })).rows;

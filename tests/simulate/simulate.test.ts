@@ -34,7 +34,7 @@ describe("the engines agree", () => {
     expect(await gap({ dt: 0.5 })).toBeGreaterThan(0.02);
   });
 
-  test.each([{ engine: "gillespie" }, { dt: 0.01 }, { dt: 0.02, model: "renewal" }])(
+  test.each([{ engine: "gillespie" }, { dt: 0.01 }, { dt: 0.05, model: "renewal" }])(
     "two infectives with R0 = 2 die out as often as a branching process: %o",
     async (engine) => {
       const runs = 1000;

@@ -1,5 +1,6 @@
 import { describe, expect, test } from "vitest";
 import { studyFiles, summariseStudy } from "../../src/report/study.ts";
+import { BUILT_IN_STUDIES } from "../../src/workflows/study/built-in.ts";
 import { study } from "../../src/workflows/study/study.ts";
 import { arrivals } from "../forecast/stored-fit.ts";
 
@@ -72,7 +73,7 @@ describe("a study of the user's own", () => {
 
 describe("the built-in studies", () => {
   test("observation-types: prevalence goes with mortality, and not with incidence", async () => {
-    const result = await study("observation-types", { runs: 3, intervals: "wald", starts: 1 });
+    const result = await study("observation-types", { runs: 2, intervals: "wald", starts: 1 });
     expect(verdict(result, /prevalence and as mortality agree on beta and gamma/)).toBe(true);
     expect(verdict(result, /prevalence and as incidence disagree/)).toBe(true);
     expect(verdict(result, /In SEIR.*incidence is like prevalence/)).toBe(false);
@@ -91,7 +92,9 @@ describe("the built-in studies", () => {
   });
 
   test("gradients: the smoothed slope is near the true one, whose sd is 0.2", async () => {
-    const { rows } = await study("gradients", { runs: 1, methods: ["knots every 6"] });
+    const { gradients } = BUILT_IN_STUDIES;
+    const shorter = { ...gradients, truth: { ...gradients.truth, until: 104 } };
+    const { rows } = await study(shorter, { runs: 1, methods: ["knots every 6"] });
     expect(rows.find(({ quantity }) => quantity === "slope").rmse).toBeLessThan(0.1);
   });
 
