@@ -17,13 +17,11 @@ describe("on the boarding school", () => {
   const options = { model: "sibr", observe: "prevalence", set: { I0: 1, delta: "1/3", k: 1000, rho: 0.5 } };
 
   test("it approaches R's trajectory fit as lambda grows", async () => {
-    const gaps = [];
-    let last;
-    for (const lambda of [100, 1e4, 1e6]) {
-      last = await profile(school, { ...options, lambda });
-      const { beta, gamma } = last.parameters;
-      gaps.push(Math.hypot(beta.estimate / 2.5217 - 1, gamma.estimate / 0.7251 - 1));
-    }
+    const fits = await Promise.all([100, 1e4, 1e6].map((lambda) => profile(school, { ...options, lambda })));
+    const gaps = fits.map(({ parameters: { beta, gamma } }) =>
+      Math.hypot(beta.estimate / 2.5217 - 1, gamma.estimate / 0.7251 - 1),
+    );
+    const last = fits[2];
     expect(gaps[0]).toBeGreaterThan(0.05);
     expect(gaps[1]).toBeLessThan(gaps[0] / 10);
     expect(gaps[2]).toBeLessThan(5e-4);

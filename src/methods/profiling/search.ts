@@ -32,7 +32,7 @@ const DEFAULT_STARTS = 3;
 const STIFF_LAMBDA = 1000;
 const CLEARLY_BETTER = 0.9;
 
-export interface Search extends Omit<FormFit, "optimum"> {
+export interface Search extends Pick<FormFit, "form" | "warnings"> {
   stage: Stage;
   /** The lambdas that were tried with the chosen form; empty where lambda was given. */
   trials: Trial[];

@@ -156,7 +156,7 @@ async function fit(request: FitRequest, context: RunContext): Promise<MethodResu
     parameters: Object.fromEntries(parameters),
     derived: { ...tables.derived, ...(tables.details.seasonalBeta && amplitudeOf(estimated)) },
     fitted: fittedRows(model, simulated, level),
-    warnings: [...spectralWarnings(freedom, looseNames, pValue, refits), ...simulator.swarm.warnings],
+    warnings: [...spectralWarnings(model, freedom, looseNames, pValue, refits), ...simulator.swarm.warnings],
     details,
     fittedModel: fittedModelOf(estimated),
   };

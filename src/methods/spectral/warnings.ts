@@ -1,17 +1,22 @@
 import type { Warning } from "../../common/warning.ts";
 import { formatNumber, listInWords } from "../../common/wording.ts";
+import type { Model } from "../../model/model.ts";
 import type { Freedom } from "./freedom.ts";
 
 const REJECTED_AT = 0.05;
+const FADE_OUT_SHARE = 0.15;
 /** With fewer, a standard error is itself uncertain by more than a sixth. */
 const ENOUGH_REFITS = 19;
 
 export function spectralWarnings(
+  { observations }: Model,
   { timings, undetermined }: Freedom,
   loose: readonly string[],
   pValue: number,
   refits: number,
 ): Warning[] {
+  const counts = observations[0].counts.filter((count) => count !== null);
+  const zeros = counts.filter((count) => count === 0).length / counts.length;
   const candidates: [applies: boolean, code: string, message: string][] = [
     [
       pValue <= REJECTED_AT,
@@ -32,6 +37,11 @@ export function spectralWarnings(
       loose.length > 0,
       "not-identifiable",
       `The spectrum does not determine ${listInWords(loose)}. Fix what you know with --set, or use --method laplace, which also uses the order of the counts.`,
+    ],
+    [
+      zeros > FADE_OUT_SHARE,
+      "fade-outs",
+      `${Math.round(100 * zeros)}% of the counts are zero. The spectrum then shows when the disease happened to return more than how fast it spreads: confirm the result with --method if2.`,
     ],
     [
       refits > 0 && refits < ENOUGH_REFITS,

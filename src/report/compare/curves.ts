@@ -47,9 +47,10 @@ function resampled(points: readonly Point[], at: readonly number[]): Point[] {
   });
 }
 
-/** In the middle of each report: methods differ in the instants that they speak of. */
-export function atReports(fit: ComparedFit, points: readonly Point[]): Point[] {
-  return points.length > 0 ? resampled(points, fit.provenance.data.rows.map(middleOf)) : [];
+/** In the middle of each report that all the fits cover: methods differ in the instants that they speak of. */
+export function atReports(fits: readonly ComparedFit[], points: readonly Point[]): Point[] {
+  const [rows] = fits.map(({ provenance }) => provenance.data.rows).sort((a, b) => a.length - b.length);
+  return points.length > 0 ? resampled(points, rows.map(middleOf)) : [];
 }
 
 export function atSeasons(points: readonly Point[]): Point[] {

@@ -68,7 +68,7 @@ function aboutSusceptibles(estimates: readonly Estimate[]): string {
   const [low, high] = [0, estimates.length - 1].map(
     (i) => `${Number(pools[i].toPrecision(2)).toLocaleString("en-US")} for ${nameOf(estimates[i])}`,
   );
-  return ` The main cause is the mean number susceptible (${low}, ${high}), which counts show poorly: beta times that number differs only ${byRatio(left)}. A serological survey would settle it.`;
+  return ` The difference goes with the mean number susceptible (${low}, ${high}), which counts show poorly: beta times that number differs only ${byRatio(left)}. A serological survey would settle it.`;
 }
 
 function findingOn(fits: readonly ComparedFit[], quantity: string, topic: string, unit: string): Finding[] {

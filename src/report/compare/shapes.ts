@@ -48,10 +48,16 @@ const lowest = ({ points }: Curve): Point => points.reduce((a, b) => (b.estimate
 const highest = ({ points }: Curve): Point => points.reduce((a, b) => (b.estimate > a.estimate ? b : a));
 
 /** When in the cycle beta is lowest, or highest. */
-function timingFinding(curves: readonly Curve[], which: "lowest" | "highest"): Finding[] {
+function timingFinding(all: readonly Curve[], which: "lowest" | "highest"): Finding[] {
+  const extremeOf = which === "lowest" ? lowest : highest;
+  // A form with a few levels, such as school terms, has no one such time.
+  const curves = all.filter((curve) => {
+    const { estimate } = extremeOf(curve);
+    return mean(curve.points.map((point) => Number(point.estimate === estimate))) <= SAME_TIME;
+  });
   if (curves.length < 2) return [];
   const axis = cycleAxis(curves[0].fit);
-  const seasons = curves.map((curve) => (which === "lowest" ? lowest : highest)(curve).x);
+  const seasons = curves.map((curve) => extremeOf(curve).x);
   const agree = pairsOf(seasons).every(
     ([a, b]) => Math.min(Math.abs(a - b), 1 - Math.abs(a - b)) <= SAME_TIME,
   );
@@ -61,7 +67,7 @@ function timingFinding(curves: readonly Curve[], which: "lowest" | "highest"): F
   const parts = [...new Set(phrases)].map(
     (phrase) => `${phrase} for ${namesOf(curves.filter((_, i) => phrases[i] === phrase))}`,
   );
-  const text = `Beta is ${which} ${parts.length === 1 ? `${phrases[0]} in every fit` : parts.join("; ")}.`;
+  const text = `Beta is ${which} ${parts.join("; ")}.`;
   return [{ topic: `when beta is ${which}`, agree, text }];
 }
 
@@ -114,7 +120,7 @@ function kindFinding(curves: readonly Curve[]): Finding[] {
 }
 
 function rtFinding(fits: readonly ComparedFit[]): Finding[] {
-  const curves = curvesOf(fits, (fit) => atReports(fit, rtPoints(fit)));
+  const curves = curvesOf(fits, (fit) => atReports(fits, rtPoints(fit)));
   const gaps = gapsAmong(curves).sort((a, b) => a.total - b.total);
   if (gaps.length === 0) return [];
   const [best, worst] = [gaps[0], gaps[gaps.length - 1]];
@@ -134,7 +140,7 @@ function rtFinding(fits: readonly ComparedFit[]): Finding[] {
 }
 
 export function shapeFindings(fits: readonly ComparedFit[]): Finding[] {
-  const courses = curvesOf(fits, (fit) => atReports(fit, betaPoints(fit)));
+  const courses = curvesOf(fits, (fit) => atReports(fits, betaPoints(fit)));
   const cycles = curvesOf(fits, cyclePoints).map((curve) => ({ ...curve, points: atSeasons(curve.points) }));
   const varying = courses.filter(({ points }) => !isFlat(points));
   return [

@@ -67,7 +67,7 @@ export function parametersTable(comparison: Comparison): Table {
 
 export function pairsTable(fits: readonly ComparedFit[]): Table[] {
   const curves = fits
-    .map((fit) => ({ fit, points: atReports(fit, betaPoints(fit)) }))
+    .map((fit) => ({ fit, points: atReports(fits, betaPoints(fit)) }))
     .filter(({ points }) => points.length > 0);
   if (curves.every(({ points }) => isFlat(points))) return [];
   const pairs = pairsOf(curves).slice(0, curves.length > MOST_FOR_ALL_PAIRS ? curves.length - 1 : undefined);

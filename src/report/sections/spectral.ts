@@ -77,7 +77,7 @@ export function spectralReport(result: FitResult): MethodReport {
   const isRejected = result.warnings.some(({ code }) => code === "spectrum-rejected");
   const verdict = isRejected
     ? "The model does not reproduce the cycles in the data."
-    : "That is no evidence against the model, though other models may pass too.";
+    : "That does not reject the model, though other models may pass too.";
   const sentence = `Goodness of fit of the spectrum: p = ${formatNumber(pValue, 2)}, from ${simulatedDistances.length} simulated series. ${verdict}`;
   const columns = [...new Set(spectrum.map(({ column }) => column))];
   const figures = columns.map((column) =>

@@ -52,7 +52,7 @@ export function checkCompareOptions(given: CompareOptions): CompareOptions {
     const value: unknown = given[name as keyof CompareOptions];
     return typeof value === "string" ? [[name, value.split(",").map((item) => item.trim())]] : [];
   });
-  const options = checkOptions(COMPARE_OPTIONS, { ...given, ...Object.fromEntries(lists) });
+  const options = checkOptions<CompareOptions>(COMPARE_OPTIONS, { ...given, ...Object.fromEntries(lists) });
   if (options.method && options.methods) refuse("Both --method and --methods are given.", "Keep --methods.");
   const unknown = options.methods?.find((name) => !METHOD_NAMES.includes(name));
   if (unknown !== undefined)
