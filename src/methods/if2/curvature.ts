@@ -2,15 +2,21 @@
 import type { RunContext } from "../../common/task.ts";
 import { gaussianLikelihood } from "../../engines/gaussian/likelihood.ts";
 import { entryOf, isVarying, type ModelFile } from "../../model/file.ts";
-import { curvesOf } from "../../model/inputs.ts";
+import { countsOf, curvesOf } from "../../model/inputs.ts";
 import type { Model } from "../../model/model.ts";
 import { quadraticForm, type Rows } from "../../numerics/linear.ts";
-import { covarianceOf, onBound } from "../shared/covariance.ts";
-import type { Optimum } from "../shared/optimum.ts";
+import { covarianceOf, effectiveParameters, onBound, withObservedInformation } from "../shared/covariance.ts";
+import { findOptimum, type Optimum } from "../shared/optimum.ts";
 import { directionsOf } from "../shared/particle-fit/directions.ts";
-import { addMatrices, penaltyMatrix, toValues } from "../shared/posterior.ts";
+import { addMatrices, estimatedIn, penaltyMatrix, toValues } from "../shared/posterior.ts";
 import type { Plan } from "./plan.ts";
-import { type Judged, judge, pooledError } from "./search.ts";
+import { type Judged, judge, pooledError, type Search } from "./search.ts";
+
+const MOST_STEPS = 200;
+/** In log likelihood, beyond half a unit for each parameter. */
+const NEAR = 3;
+/** With fewer counts than this, the expected information is a poor guide to the observed. */
+const SHORT_SERIES = 60;
 
 /** The model with the weights that the data chose open again, so that intervals allow for that choice. */
 function withOpenWeights(model: Model, given: ModelFile): Model {
@@ -23,27 +29,53 @@ function withOpenWeights(model: Model, given: ModelFile): Model {
   return { ...model, inputs };
 }
 
-/** The estimate as the Gaussian filter sees it; null where that filter cannot be run there. */
-export function gaussianView({ model, tilts }: Plan, estimate: Judged, given: ModelFile): Optimum | null {
+/** The Gaussian filter's likelihood at the IF2 estimate, and at its own nearest optimum. */
+export interface GaussianView {
+  atEstimate: Optimum;
+  atOptimum: Optimum;
+}
+
+/** Null where that filter cannot be run at the estimate. */
+export async function gaussianView(
+  { model, tilts }: Plan,
+  estimate: Judged,
+  context: RunContext,
+): Promise<GaussianView | null> {
   const likelihood = gaussianLikelihood(model);
-  const point = Float64Array.from(estimate.point);
-  const values = toValues(model, point);
-  const score = likelihood.score(values);
-  const weights = curvesOf(model).flatMap(({ name, penalty }): [string, number][] =>
-    penalty?.weight ? [[name, penalty.weight]] : [],
-  );
+  const values = toValues(model, estimate.point);
+  const climbed = (maxSteps: number): Promise<Optimum | null> =>
+    findOptimum(model, likelihood, values, context, {
+      weights: tilts,
+      holdWeights: true,
+      tolerance: 1e-3,
+      maxSteps,
+    });
+  const [atEstimate, atOptimum] = [await climbed(0), await climbed(MOST_STEPS)];
+  return atEstimate && atOptimum && { atEstimate, atOptimum };
+}
+
+/** With less information than this on the unconstrained scale, a parameter is near a bound, and Wald's interval fails. */
+const VAGUE = 1.5;
+
+export function isVague({ atEstimate: { model, score } }: GaussianView, j: number): boolean {
   return (
-    score && {
-      model: withOpenWeights(model, given),
-      likelihood,
-      values,
-      point,
-      weights: new Map([...tilts, ...weights]),
-      score,
-      penalisedLogLik: estimate.penalised,
-      converged: true,
-    }
+    score.information[j][j] < VAGUE && model.parameters[estimatedIn(model)[j]].range.some(Number.isFinite)
   );
+}
+
+/**
+ * Away from its own peak the Gaussian filter's curvature can be all but singular, so the peak's is taken where the
+ * two estimates are near, as they are unless that filter is far wrong.
+ */
+function curvatureFrom(view: GaussianView): Optimum {
+  const { atEstimate, atOptimum } = view;
+  const gap = atOptimum.penalisedLogLik - atEstimate.penalisedLogLik;
+  const isNear = atOptimum.converged && gap < NEAR + effectiveParameters(atOptimum) / 2;
+  if (!isNear || !onBound(atOptimum).every((j) => isVague(view, j))) return atEstimate;
+  const { model } = atOptimum;
+  return curvesOf(model).length === 0 && countsOf(model).length < SHORT_SERIES
+    ? withObservedInformation(atOptimum)
+    : atOptimum;
 }
 
 /** The peak is probed so many standard errors out, both ways. */
@@ -53,17 +85,20 @@ const PROBE_REPLICATES = 2;
 const LEAST_CURVATURE = 0.5;
 const MOST_WIDENING = 9;
 
+/** `given` is the model file before any fit. */
 export async function checkedCovariance(
-  plan: Plan,
-  view: Optimum,
-  estimate: Judged,
+  { plan, estimate }: Search,
+  view: GaussianView,
+  given: ModelFile,
   context: RunContext,
 ): Promise<Rows> {
   const { model } = plan;
-  const { point, score } = view;
-  const covariance = covarianceOf(view);
+  const basis = curvatureFrom(view);
+  const { score } = basis;
+  const held = [...new Set([...onBound(basis), ...onBound(view.atEstimate)])];
+  const covariance = covarianceOf({ ...basis, model: withOpenWeights(model, given) }, held);
   const precision = addMatrices(score.information, penaltyMatrix(model, new Map()));
-  const steps = (directionsOf(model, point, score.information, onBound(view))?.steps ?? []).filter(
+  const steps = (directionsOf(model, estimate.point, score.information, held)?.steps ?? []).filter(
     (step) => quadraticForm(precision, step) > LEAST_CURVATURE,
   );
   if (steps.length === 0) return covariance;

@@ -9,11 +9,11 @@ import type { Rows } from "../../numerics/linear.ts";
 import { fromUnconstrained } from "../../numerics/range.ts";
 import type { FitRequest } from "../method.ts";
 import type { Interval, Profile } from "../result.ts";
-import { findOptimum, type Optimum } from "../shared/optimum.ts";
 import { scalarsOf } from "../shared/particle-fit/problem.ts";
 import { estimatedIn, toValues } from "../shared/posterior.ts";
 import { type Examination, examineOptimum } from "../shared/profile.ts";
 import { type ProfileEnd, profileWarnings } from "../shared/profile-warnings.ts";
+import { type GaussianView, isVague } from "./curvature.ts";
 import type { If2Details } from "./details.ts";
 import { type Traced, traceProfiles } from "./profiles.ts";
 import { pooledError, type Search, toleranceFor } from "./search.ts";
@@ -22,8 +22,6 @@ export interface Refinement extends Pick<Examination, "intervals" | "witnesses" 
   details: Pick<If2Details, "profiles" | "profilePoints">;
 }
 
-/** With less information than this on the unconstrained scale, a parameter is near a bound, and Wald's interval fails. */
-const VAGUE = 1.5;
 const SHOWN_EVERY = 16;
 
 const parameterAt = (model: Model, j: number): Parameter => model.parameters[estimatedIn(model)[j]];
@@ -34,23 +32,6 @@ function holding(estimate: number, { lower, upper }: Pick<Interval, "lower" | "u
     lower: lower === null ? null : Math.min(lower, estimate),
     upper: upper === null ? null : Math.max(upper, estimate),
   };
-}
-
-/** Ridges and open ends come of the model's structure, which the Gaussian filter shares, and it finds them cheaply. */
-async function examineStructure(
-  model: Model,
-  view: Optimum | null,
-  level: number,
-  context: RunContext,
-): Promise<Examination | null> {
-  const settings = {
-    weights: view?.weights,
-    holdWeights: true,
-    tolerance: 1e-3,
-    stage: "Looking for ridges",
-  };
-  const optimum = view && (await findOptimum(model, view.likelihood, view.values, context, settings));
-  return optimum && examineOptimum(optimum, { engine: "gaussian", level, intervals: "wald" }, context);
 }
 
 function endsOf(
@@ -133,20 +114,21 @@ function higherPeaks({ plan, estimate }: Search, traced: readonly Traced[]): War
 export async function refineIntervals(
   { options, level }: FitRequest,
   search: Search,
-  { view, covariance }: { view: Optimum | null; covariance: Rows | null },
+  { view, covariance }: { view: GaussianView | null; covariance: Rows | null },
   context: RunContext,
 ): Promise<Refinement> {
   const { plan, estimate } = search;
   const { model } = plan;
   const values = toValues(model, estimate.point);
   const refits = options.intervals === "profile";
-  const examined = await examineStructure(model, view, level, context);
+  // Ridges and open ends come of the model's structure, which the Gaussian filter shares, and it finds them cheaply.
+  const examined =
+    view && (await examineOptimum(view.atOptimum, { engine: "gaussian", level, intervals: "wald" }, context));
   const structure = (refits ? examined?.ridge : examined?.witnesses)?.length ? examined : null;
   const isWanted = (j: number): boolean => {
-    const { name, range } = parameterAt(model, j);
+    const { name } = parameterAt(model, j);
     if (refits) return !structure?.ridge.includes(name);
-    const isVague = view !== null && view.score.information[j][j] < VAGUE && range.some(Number.isFinite);
-    return isVague && !structure?.intervals.has(name);
+    return view !== null && isVague(view, j) && !structure?.intervals.has(name);
   };
   const coordinates = scalarsOf(model).filter(isWanted);
   const traced = await traceProfiles(

@@ -102,10 +102,16 @@ async function fit(request: FitRequest, context: RunContext): Promise<MethodResu
   const search = await searchMaximum(request, beginning, context);
   const { plan, estimate } = search;
   const { model, problem } = plan;
-  const view = gaussianView(plan, estimate, request.spec.file);
-  const df = view ? effectiveParameters(view) : (request.warmStart?.df ?? estimate.point.length);
+  const view = await gaussianView(plan, estimate, context);
+  const df = view ? effectiveParameters(view.atEstimate) : (request.warmStart?.df ?? estimate.point.length);
   const covariance =
-    view && withFewCounts(await checkedCovariance(plan, view, estimate, context), view, df, level);
+    view &&
+    withFewCounts(
+      await checkedCovariance(search, view, request.spec.file, context),
+      view.atEstimate,
+      df,
+      level,
+    );
   const refinement = await refineIntervals(request, search, { view, covariance }, context);
   const fitted: Estimated = {
     model,

@@ -6,6 +6,7 @@ import { entryOf, isEstimated, type ParameterEntry } from "../../model/file.ts";
 import { withEntries } from "../../model/fitted.ts";
 import { curvesOf } from "../../model/inputs.ts";
 import type { Model, Parameter, Prior } from "../../model/model.ts";
+import { parsePrior } from "../../model/priors.ts";
 import { quadraticForm } from "../../numerics/linear.ts";
 import { fromUnconstrained, type Range, toUnconstrained, unconstrainedSlope } from "../../numerics/range.ts";
 import { mean } from "../../numerics/summaries.ts";
@@ -31,6 +32,11 @@ const nearestPowerOfTen = (size: number): number => 10 ** Math.round(Math.log10(
 
 function defaultPrior(start: number, range: Range): Pick<PriorTerm, "prior" | "logDensity"> {
   const [lower, upper] = range;
+  // From 0 to 1 is a share. From 0 to any other limit is a positive quantity with a cap, such as a rate.
+  if (lower === 0 && upper !== 1 && upper < Infinity) {
+    const prior = `lognormal(log(${formatNumber(nearestPowerOfTen(fromUnconstrained(start, range)))}), ${LOG_SD})`;
+    return { ...statedPrior(parsePrior(prior), range), prior: `${prior} below ${formatNumber(upper)}` };
+  }
   if (range.every(Number.isFinite)) {
     const logDensity = (x: number): number => -Math.abs(x) - 2 * Math.log1p(Math.exp(-Math.abs(x)));
     return { prior: `uniform(${formatNumber(lower, 6)}, ${formatNumber(upper, 6)})`, logDensity };
