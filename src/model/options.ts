@@ -48,7 +48,7 @@ export const MODEL_OPTIONS: OptionTable<ModelOptions> = {
   beta: {
     kind: "text",
     value: "FORM",
-    help: "auto, constant, sinusoid, seasonal, steps, term, smooth, walk, breaks:T1,T2 or covariate:COL",
+    help: "auto, constant, sinusoid, seasonal, steps, term, seasonal-jumps, smooth, walk, jumps, breaks:T1,T2 or covariate:COL",
   },
   holidays: {
     kind: "list",

@@ -3,7 +3,7 @@ import type { Warning } from "../../common/warning.ts";
 import { isRecurrent } from "../../data/series.ts";
 import { GaussianFilter } from "../../engines/gaussian/filter.ts";
 import { filteredStates, predictReports } from "../../engines/gaussian/predictions.ts";
-import { countsOf, curvesOf } from "../../model/inputs.ts";
+import { countsOf, curvesOf, initialState } from "../../model/inputs.ts";
 import { sum } from "../../numerics/summaries.ts";
 import type { FittedRow, MethodResult } from "../result.ts";
 import {
@@ -31,7 +31,7 @@ function tablesWithGrowth(fit: Estimated, filter: GaussianFilter): Tables {
   return withGrowthRate(tablesOf(fit, { at, variances: filteredStates(filter, fit.values).variances }), fit);
 }
 
-function cautions({ model, converged }: Optimum): Warning[] {
+function cautions({ model, values, converged }: Optimum): Warning[] {
   const counts = countsOf(model);
   const zeros = counts.filter((count) => count === 0).length / counts.length;
   const warnings: Warning[] = [];
@@ -43,6 +43,14 @@ function cautions({ model, converged }: Optimum): Warning[] {
   if (isRecurrent(model.series) && zeros > FADE_OUT_SHARE) {
     const message = `${Math.round(100 * zeros)}% of the counts are zero. Where a disease keeps dying out, the Gaussian approximation is rough: confirm the result with --method if2.`;
     warnings.push({ code: "fade-outs", message });
+  }
+  const startsEarly =
+    model.t0 < model.series.rows[0].start &&
+    !model.parameters.some(({ name }, i) => name === "iota" && values[i] > 0);
+  if (startsEarly && initialState(model, values).some((count) => count > 0 && count < 0.5)) {
+    const message =
+      "The fit needs less than one infective at --t0: a random outbreak that began so early would have died out or been over before these counts, so the estimates may be biased. Give a later --t0, or use --method trajectory.";
+    warnings.push({ code: "early-start", message });
   }
   return warnings;
 }

@@ -37,7 +37,11 @@ function disagreement(
 ): Warning[] {
   const counts = countsOf(model).length;
   const gap = found.estimate - score.logLik;
-  if (Math.abs(gap) <= ALLOWED_GAP + ALLOWED_PER_COUNT * counts + 2 * (found.standardError ?? 0)) return [];
+  if (
+    Math.abs(gap) <=
+    ALLOWED_GAP + ALLOWED_PER_COUNT * counts + 2 * Math.min(found.standardError ?? 0, ALLOWED_GAP)
+  )
+    return [];
   const gaps = conditional.map((logLik, r) => Math.sign(gap) * (found.conditionalLogLik[r] - logLik));
   const worst = gaps.reduce((best, each, r) => (each > gaps[best] ? r : best), 0);
   const cause =
