@@ -19,6 +19,8 @@ export interface Pool {
 // begin in the calling thread, and move to workers only once the run has shown that it is long.
 const MS_TO_OBSERVE = 250;
 const MS_WORTH_SHARING = 1000;
+// For as long, the calling thread counts as one of the threads. It then retires, as it is slow to hand out tasks while it works.
+const MS_TO_TAKE_PART = 8000;
 
 /** Shares tasks among worker threads, which it starts when they pay and keeps for later calls. */
 export function createPool({ threads, startWorker, pause, signal }: PoolOptions): Pool {
@@ -47,6 +49,7 @@ export function createPool({ threads, startWorker, pause, signal }: PoolOptions)
     const began = performance.now();
     const running = new Set<number>();
     let next = 0;
+    let isWorkingHere = false;
     // Of several failures the earliest input's counts, as it would in one thread.
     let failed: { index: number; error: unknown } | null = null;
     let settle = (): void => {};
@@ -102,11 +105,15 @@ export function createPool({ threads, startWorker, pause, signal }: PoolOptions)
       while (!failed && next < inputs.length && running.size < (sharing ? threads : 1)) {
         const index = next++;
         running.add(index);
-        (sharing ? runThere(index) : runHere(index))
+        const takesPart = started.size < threads && msInline + performance.now() - began < MS_TO_TAKE_PART;
+        const isHere = !isWorkingHere && (!sharing || takesPart);
+        isWorkingHere ||= isHere;
+        (isHere ? runHere(index) : runThere(index))
           .then((output) => listener.finished(index, output))
           .catch((error) => fail(index, error))
           .finally(() => {
             running.delete(index);
+            if (isHere) isWorkingHere = false;
             dispatch();
           });
       }
