@@ -15,7 +15,7 @@ const WORKER_STOPPED: Problem = {
 export const CANCELLED: Problem = { code: "cancelled", problem: "Cancelled.", remedy: "" };
 
 /** Runs jobs in one worker, which it starts when it is needed. A job that fails rejects with a `Problem`. */
-export class WorkerClient {
+class WorkerClient {
   private worker: Worker | null = null;
   private readonly waiting = new Map<number, (reply: Reply) => void>();
   private lastId = 0;

@@ -10,8 +10,8 @@ export interface NamedFile {
   content: DataInput;
 }
 
-export const AGGREGATES = ["day", "week", "biweek"] as const;
-export const WEEK_CALENDARS = ["mmwr", "iso"] as const;
+const AGGREGATES = ["day", "week", "biweek"] as const;
+const WEEK_CALENDARS = ["mmwr", "iso"] as const;
 export const DATE_ORDERS = ["dmy", "mdy"] as const;
 
 export type Aggregate = (typeof AGGREGATES)[number];

@@ -1,3 +1,4 @@
+import { InputError } from "../common/errors.ts";
 import type { Warning } from "../common/warning.ts";
 import type { Clock, TimeUnit } from "./clock.ts";
 
@@ -64,4 +65,11 @@ export function describeReport(report: Report): string {
   return report.date
     ? `the report of ${report.date}`
     : `the report at time ${Number(report.time.toPrecision(8))}`;
+}
+
+/** For the library's callers, who may pass anything. */
+export function checkSeries(series: Series, what = "The first argument"): void {
+  if (Array.isArray(series?.rows) && series.rows.length > 0) return;
+  const remedy = "Pass what `await readSeries(…)` returns.";
+  throw new InputError({ code: "not-a-series", problem: `${what} is not a series.`, remedy });
 }

@@ -104,7 +104,7 @@ function failureBlocks({ failures }: StudyResult): Block[] {
   return [{ kind: "table", header: ["scenario", "method", "run", "reason"], rows, caption }];
 }
 
-export function studyPage(result: StudyResult): Page {
+function studyPage(result: StudyResult): Page {
   const { study, description, findings, warnings, rows, provenance } = result;
   const claims = findings.map(({ claim, holds, evidence }) => [claim, verdictOf(holds), evidence]);
   const items = warnings.map(({ message }) => message);

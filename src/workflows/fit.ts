@@ -2,8 +2,9 @@ import { version } from "../../package.json";
 import { InputError } from "../common/errors.ts";
 import { checkOptions, flagOf } from "../common/options.ts";
 import type { RunContext } from "../common/task.ts";
+import type { Warning } from "../common/warning.ts";
 import { listInWords } from "../common/wording.ts";
-import { isRecurrent, type Series } from "../data/series.ts";
+import { checkSeries, isRecurrent, type Series } from "../data/series.ts";
 import type { FitRequest, Method } from "../methods/method.ts";
 import {
   DEFAULT_LEVEL,
@@ -41,6 +42,12 @@ function withoutSettings(options: FitOptions, settings: readonly string[] = []):
   const set = Object.entries(options.set ?? {}).filter(([name]) => !settings.includes(name));
   const estimate = options.estimate?.filter((name) => !settings.includes(name));
   return { ...options, set: Object.fromEntries(set), estimate };
+}
+
+/** The reader's warnings, less its doubt about values that are not counts where the model expects such. */
+function unansweredWarnings({ series, spec }: FitRequest): Warning[] {
+  const isContinuous = Object.values(spec.file.observe).some(({ family }) => family?.endsWith("normal"));
+  return series.warnings.filter(({ code }) => !(isContinuous && code === "not-counts"));
 }
 
 /** The `laplace` fit of the same model, without its own particle check or profiles. */
@@ -100,7 +107,7 @@ export async function runFit(
     df,
     aic: logLik === null || df === null ? null : 2 * (df - logLik),
     ...tables,
-    warnings: [...series.warnings, ...plan.warnings, ...warnings],
+    warnings: [...unansweredWarnings(request), ...plan.warnings, ...warnings],
     assumptions: plan.assumptions,
     details,
     fittedModel,
@@ -111,9 +118,6 @@ export async function runFit(
 /** Estimates the transmission rate and the other parameters from a series. */
 export async function fit(series: Series, options: FitOptions & RunOptions = {}): Promise<FitResult> {
   const [run, fitOptions] = splitRunOptions(options);
-  if (!Array.isArray(series?.rows)) {
-    const remedy = "Pass what `await readSeries(…)` returns.";
-    throw new InputError({ code: "not-a-series", problem: "The first argument is not a series.", remedy });
-  }
+  checkSeries(series);
   return withContext(run, (context) => runFit(series, fitOptions, context));
 }

@@ -1,8 +1,7 @@
-import { InputError } from "../common/errors.ts";
 import { checkOptions, pickOptions } from "../common/options.ts";
 import type { RunContext } from "../common/task.ts";
 import type { Warning } from "../common/warning.ts";
-import type { Series } from "../data/series.ts";
+import { checkSeries, type Series } from "../data/series.ts";
 import { particleLogLik } from "../engines/particles/log-lik.ts";
 import { DEFAULT_SEED } from "../methods/options.ts";
 import { bindModel } from "../model/bind.ts";
@@ -64,9 +63,6 @@ export async function loglik(
   options: LoglikOptions & RunOptions = {},
 ): Promise<LoglikResult> {
   const [run, rest] = splitRunOptions(options);
-  if (!Array.isArray(series?.rows)) {
-    const remedy = "Pass what `await readSeries(…)` returns.";
-    throw new InputError({ code: "not-a-series", problem: "The first argument is not a series.", remedy });
-  }
+  checkSeries(series);
   return withContext(run, (context) => runLoglik(series, rest, context));
 }

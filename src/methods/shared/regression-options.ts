@@ -3,9 +3,9 @@ import type { DataInput, NamedFile } from "../../data/options.ts";
 import type { SmootherName } from "../../numerics/trend-smoothers.ts";
 
 export const SMOOTHER_NAMES: readonly SmootherName[] = ["lm", "spline", "lowess", "loess", "gaussian"];
-export const PROCESS_NAMES = ["deterministic", "poisson", "negbin"] as const;
-export const GRADIENT_FORMS = ["log-link", "susceptibles", "by-season"] as const;
-export const COUPLING_KINDS = ["plain", "gravity"] as const;
+const PROCESS_NAMES = ["deterministic", "poisson", "negbin"] as const;
+const GRADIENT_FORMS = ["log-link", "susceptibles", "by-season"] as const;
+const COUPLING_KINDS = ["plain", "gravity"] as const;
 
 export type CouplingKind = (typeof COUPLING_KINDS)[number];
 export type ProcessName = (typeof PROCESS_NAMES)[number];

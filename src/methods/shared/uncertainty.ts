@@ -67,7 +67,7 @@ function deltaVariances(
 }
 
 /** Symmetric on the unconstrained scale of the range, so that the bounds stay inside it. */
-export function normalInterval(estimate: number, variance: number, range: Range, level: number): Interval {
+function normalInterval(estimate: number, variance: number, range: Range, level: number): Interval {
   if (variance === 0) return { estimate, lower: estimate, upper: estimate };
   const inside = estimate > range[0] && estimate < range[1];
   const scale = inside ? range : UNBOUNDED;

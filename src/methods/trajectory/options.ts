@@ -1,6 +1,6 @@
 import type { OptionTable } from "../../common/options.ts";
 
-export const BAND_NAMES = ["delta", "normal", "weighted"] as const;
+const BAND_NAMES = ["delta", "normal", "weighted"] as const;
 export type BandName = (typeof BAND_NAMES)[number];
 
 export interface TrajectoryOptions {

@@ -37,7 +37,7 @@ interface Moment {
  * A function that gives the time and the height of the peak in the number infected, and the number ever infected;
  * NaN for what the data do not reach. Null where susceptibles are replenished.
  */
-export function outbreakSummary(model: Model): ((values: Float64Array) => Float64Array) | null {
+function outbreakSummary(model: Model): ((values: Float64Array) => Float64Array) | null {
   const { flows, compartments, series, t0 } = model;
   const chain = chainOfInfection(model);
   const isUnlimited = chain.flows.some((i) => flows[i].from === null);

@@ -20,7 +20,7 @@ const MAX_NESTING = 100;
 const MAX_TOKENS = 2000;
 
 /** The number of arguments of each function; `min` and `max` take two or more. */
-export const FUNCTIONS: ReadonlyMap<string, number> = new Map(
+const FUNCTIONS: ReadonlyMap<string, number> = new Map(
   Object.entries({ exp: 1, log: 1, sqrt: 1, sin: 1, cos: 1, abs: 1, min: 2, max: 2, if: 3 }),
 );
 const PRECEDENCE: ReadonlyMap<string, number> = new Map(

@@ -2,7 +2,7 @@ import { FormulaError } from "../expression/parse.ts";
 import type { Formula } from "../file.ts";
 
 /** England's holidays as measles models take them (Keeling, Rohani and Grenfell 2001): first and last days. */
-export const ENGLISH_HOLIDAYS: [Formula, Formula][] = [
+const ENGLISH_HOLIDAYS: [Formula, Formula][] = [
   ["12-22", "01-06"],
   ["04-10", "04-25"],
   ["07-19", "09-08"],

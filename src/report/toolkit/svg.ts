@@ -2,7 +2,7 @@ import { type Canvas, drawFigure, SVG_NAMESPACE } from "./draw.ts";
 import { type Figure, figuresOf, type OutputFile, type Section } from "./section.ts";
 import { escapeMarkup } from "./text.ts";
 
-export const FULL_WIDTH = 760;
+const FULL_WIDTH = 760;
 const FILE_PADDING = 14;
 const TEXT_NODE = 3;
 

@@ -2,7 +2,7 @@ import { InputError } from "../../common/errors.ts";
 import type { RunContext } from "../../common/task.ts";
 import type { Warning } from "../../common/warning.ts";
 import { listInWords } from "../../common/wording.ts";
-import type { Series } from "../../data/series.ts";
+import { checkSeries, type Series } from "../../data/series.ts";
 import type { MethodName } from "../../methods/options.ts";
 import { isFailure, isFit, type NamedFailure, type NamedFit } from "../batch.ts";
 import { type RunOptions, splitRunOptions, withContext } from "../run-options.ts";
@@ -87,9 +87,6 @@ export async function compare(
   options: CompareOptions & RunOptions = {},
 ): Promise<Comparison> {
   const [run, compareOptions] = splitRunOptions(options);
-  if (!Array.isArray(series?.rows)) {
-    const remedy = "Pass what `await readSeries(…)` returns.";
-    throw new InputError({ code: "not-a-series", problem: "The first argument is not a series.", remedy });
-  }
+  checkSeries(series);
   return withContext(run, (context) => runComparison(series, compareOptions, context));
 }

@@ -2,9 +2,8 @@
 import { InputError } from "../../common/errors.ts";
 import { listInWords } from "../../common/wording.ts";
 import { dateAt, dayAt, timeOfDay } from "../../data/clock.ts";
-import { meanReportLength, middleOf, type Report, type Series } from "../../data/series.ts";
+import { checkSeries, meanReportLength, middleOf, type Report, type Series } from "../../data/series.ts";
 import { lastAtMost, median } from "../../numerics/summaries.ts";
-import { checkSeries } from "../simulate/schedule.ts";
 
 function refuse(problem: string, remedy: string): never {
   throw new InputError({ code: "bad-future-data", problem, remedy });
@@ -59,7 +58,7 @@ function timeConverter(series: Series, future: Series): (time: number) => number
 
 /** Each covariate of the future data at the given reports; null where they say nothing. */
 function givenCovariates(series: Series, future: Series, reports: Report[]): Map<string, (number | null)[]> {
-  checkSeries(future);
+  checkSeries(future, 'The option "data"');
   const convert = timeConverter(series, future);
   const starts = future.rows.map(({ start }) => start);
   const positions = reports.map((report) => {

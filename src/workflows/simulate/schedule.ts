@@ -3,10 +3,10 @@ import { flagOf } from "../../common/options.ts";
 import type { Warning } from "../../common/warning.ts";
 import { formatNumber } from "../../common/wording.ts";
 import { type Clock, parseDuration } from "../../data/clock.ts";
-import type { Report, Series } from "../../data/series.ts";
+import { checkSeries, type Report, type Series } from "../../data/series.ts";
 import type { SimulateOptions } from "./options.ts";
 
-export const MOST_REPORTS = 100_000;
+const MOST_REPORTS = 100_000;
 
 function refuse(problem: string, remedy: string): never {
   throw new InputError({ code: "bad-option", problem, remedy });
@@ -67,12 +67,6 @@ function evenSeries(options: SimulateOptions, written: string | number): Series 
   };
 }
 
-export function checkSeries(data: Series): void {
-  if (Array.isArray(data?.rows) && data.rows.length > 0) return;
-  const remedy = "Pass what `await readSeries(…)` returns.";
-  throw new InputError({ code: "not-a-series", problem: 'The option "data" is not a series.', remedy });
-}
-
 /** The reports to simulate, as a series with no counts. */
 export function scheduleOf(options: SimulateOptions): Series {
   const { data, until } = options;
@@ -83,7 +77,7 @@ export function scheduleOf(options: SimulateOptions): Series {
       "Give --until, such as --until 20, or --data with a file.",
     );
   }
-  checkSeries(data);
+  checkSeries(data, 'The option "data"');
   for (const name of ["until", "every", "population", "births", "timeUnit"] as const) {
     if (options[name] === undefined) continue;
     const remedy =
