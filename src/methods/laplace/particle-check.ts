@@ -23,7 +23,6 @@ export interface ParticleCheck extends Pick<MethodResult, "particleLogLik" | "wa
 const FIRST_WORK = 4e6;
 const SECOND_WORK = 3e7;
 const REPLICATES = 3;
-const ROUGH = 0.7;
 /** A second look needs this many times the particles to show anything new. */
 const WORTHWHILE = 4;
 /** The gap that is put down to the approximation: a constant, and so much for each count. */
@@ -75,8 +74,8 @@ export async function checkByParticles(
     );
   try {
     let found = await run(particlesFor(FIRST_WORK));
-    const isRough =
-      (found.standardError ?? 0) > ROUGH || disagreement(optimum, found, conditional).length > 0;
+    // Too few particles give an estimate that is too low, often with a small standard error.
+    const isRough = Math.abs(found.estimate - optimum.score.logLik) > ALLOWED_GAP;
     if (isRough && particlesFor(SECOND_WORK) >= WORTHWHILE * found.particles)
       found = await run(particlesFor(SECOND_WORK));
     return {
