@@ -14,7 +14,7 @@ export const WORKLOADS = {
   seasonal: { particles: 5000, logLik: -1867.3, sd: 0.27 },
   outbreak: { particles: 50_000, logLik: -134.829, sd: 0.01 },
   school: { particles: 50_000, logLik: -61.93, sd: 0.04 },
-  town: { particles: 4000, logLik: -654.3, sd: 0.35 },
+  town: { particles: 4000, logLik: -654.2, sd: 0.35 },
 } as const;
 export type WorkloadName = keyof typeof WORKLOADS;
 

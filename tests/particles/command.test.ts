@@ -79,10 +79,12 @@ describe("the library", () => {
   });
 
   test.each([
-    ["negbin", { k: -1 }, 'The size of the column "cases" is -1'],
-    ["binomial", { rho: 1.5 }, 'The reporting of the column "cases" is 1.5'],
-  ])("says so where %s reports are impossible with %j", async (family, set, message) => {
-    await expect(loglik(seriesOf([5, 8]), { family, set: { ...SIR.set, ...set } })).rejects.toThrow(message);
+    [{ family: "negbin", size: -1 }, 'The size of the column "cases" is -1'],
+    [{ family: "binomial", reporting: 1.5 }, 'The reporting of the column "cases" is 1.5'],
+  ])("says so where %j makes every count impossible", async (settings, message) => {
+    const observe = { cases: { prevalence: "X", ...settings } };
+    const model = { initial: { X: 50 }, flows: { out: { from: "X", rate: 0.1 } }, observe };
+    await expect(loglik(seriesOf([5, 8]), { model })).rejects.toThrow(message);
   });
 
   test("counts a filter that fails by chance as a likelihood of 0", async () => {

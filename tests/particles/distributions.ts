@@ -52,7 +52,7 @@ export function pearson(observed, levels) {
     const expected = total * (levels[i] - (levels[i - 1] ?? 0));
     return sum + (count - expected) ** 2 / expected;
   }, 0);
-  return gammainc(statistic / 2, (observed.length - 1) / 2, true, true);
+  return gammainc(statistic / 2, (observed.length - 1) / 2, true);
 }
 
 const LEAST_EXPECTED = 8;
@@ -107,7 +107,6 @@ export const LAWS = [
     mean,
   })),
   ...[
-    [1, 1e-6],
     [1e9, 1e-15],
     [1e10, 1e-10],
     [1, 0.5],

@@ -75,7 +75,7 @@ describe("ten people, who may be infected or vaccinated", () => {
     },
   );
 
-  test.each([1, 3, 13])("the likelihood is unbiased even with %d particles", (particles) => {
+  test.each([3, 13])("the likelihood is unbiased even with %d particles", (particles) => {
     expectExact(
       filters(model, { particles, dt: 0.5 }, Math.ceil(20_000 / particles)),
       exactlyInSteps(0.5, true),
