@@ -15,7 +15,16 @@ const school = await readSeries(readFileSync(FILE), { population: 763 });
 test("a comparison is written, survives a failure, and is drawn again from its result", () => {
   const out = join(temporaryFolder(), "out");
   const read = (name) => readFileSync(join(out, name), "utf8");
-  const lists = ["--methods", "trajectory,tsir", "--observe", "prevalence", "--family", "poisson,negbin"];
+  const lists = [
+    "--methods",
+    "trajectory,tsir",
+    "--observe",
+    "prevalence",
+    "--set",
+    "rho=1",
+    "--family",
+    "poisson,negbin",
+  ];
   const { status, stdout, stderr } = betafit([...SCHOOL, ...lists, "--json", "--out", out]);
   expect(status).toBe(0);
   expect(stderr).toContain("2 of 4 fits could not be made");

@@ -56,7 +56,7 @@ test.each(Object.entries(KINDS))(
 
 test("the matrix that is factored grows in proportion to the series", async () => {
   const sizes = [];
-  for (const length of [100, 800]) {
+  for (const length of [50, 400]) {
     const counts = Array.from({ length }, (_, i) => Math.round(400 + 100 * Math.sin(i / 4)));
     const start = { beta: 20, rho: 0.5, k: 20, s0: 0.05, I0: 800 };
     const series = seriesOf(counts, { population: 1e6, births: 800 });

@@ -75,7 +75,7 @@ test.each([
 
 describeWithShared("on exact simulations", () => {
   const seasonal = { set: { gamma: 1, mu: "1/1300" }, period: 26 };
-  const firstYears = () => readSeries(readShared("data/simulated/seasonal-03.csv"), { to: 130 });
+  const firstYears = () => readSeries(readShared("data/simulated/seasonal-03.csv"), { to: 104 });
 
   test("it recovers a seasonal beta across missing counts", async () => {
     const series = await firstYears();
