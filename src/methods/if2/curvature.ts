@@ -16,7 +16,7 @@ const MOST_STEPS = 200;
 /** In log likelihood, beyond half a unit for each parameter. */
 const NEAR = 3;
 /** With fewer counts than this, the expected information is a poor guide to the observed. */
-const SHORT_SERIES = 60;
+const SHORT_SERIES = 100;
 
 /** The model with the weights that the data chose open again, so that intervals allow for that choice. */
 function withOpenWeights(model: Model, given: ModelFile): Model {

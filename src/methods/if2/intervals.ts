@@ -22,6 +22,8 @@ export interface Refinement extends Pick<Examination, "intervals" | "witnesses" 
   details: Pick<If2Details, "profiles" | "profilePoints">;
 }
 
+/** Above this variance of one filter, a slice could cross its cut-off by chance, and the Gaussian filter's is better. */
+const NOISY_VARIANCE = 0.6;
 const SHOWN_EVERY = 16;
 
 const parameterAt = (model: Model, j: number): Parameter => model.parameters[estimatedIn(model)[j]];
@@ -125,10 +127,12 @@ export async function refineIntervals(
   const examined =
     view && (await examineOptimum(view.atOptimum, { engine: "gaussian", level, intervals: "wald" }, context));
   const structure = (refits ? examined?.ridge : examined?.witnesses)?.length ? examined : null;
+  const isNoisy = plan.noise / plan.particles > NOISY_VARIANCE;
+  const borrowed = structure || (isNoisy && !refits) ? [...(examined?.intervals ?? [])] : [];
   const isWanted = (j: number): boolean => {
     const { name } = parameterAt(model, j);
     if (refits) return !structure?.ridge.includes(name);
-    return view !== null && isVague(view, j) && !structure?.intervals.has(name);
+    return view !== null && isVague(view, j) && !borrowed.some(([other]) => other === name);
   };
   const coordinates = scalarsOf(model).filter(isWanted);
   const traced = await traceProfiles(
@@ -137,12 +141,12 @@ export async function refineIntervals(
     { coordinates, refits, covariance, level },
     context,
   );
-  const structural = [...(structure?.intervals ?? [])].map(([name, interval]): [string, Interval] => {
+  const gaussian = borrowed.map(([name, interval]): [string, Interval] => {
     const expr = model.quantities.get(name);
     return [name, expr ? holding(valueAt(model, expr, values, model.t0), interval) : interval];
   });
   return {
-    intervals: new Map([...structural, ...traced.flatMap((each) => intervalsFrom(model, values, each))]),
+    intervals: new Map([...gaussian, ...traced.flatMap((each) => intervalsFrom(model, values, each))]),
     witnesses: structure?.witnesses ?? [],
     warnings: [...higherPeaks(search, traced), ...(structure?.warnings ?? []), ...endWarnings(model, traced)],
     details: refits ? profileDetails(model, traced) : {},

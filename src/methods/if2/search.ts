@@ -32,6 +32,12 @@ export interface Search {
   doubts: Warning[];
 }
 
+interface Choice {
+  estimate: Judged;
+  /** The end points of which it is the mean. */
+  used: Judged[];
+}
+
 /** Points agree where their log likelihoods differ by less than this, and so many standard errors. */
 const AGREEMENT = 0.5;
 const STANDARD_ERRORS = 2.5;
@@ -139,7 +145,7 @@ async function runAll(
 const MORE = "Give more --iterations, --particles or --starts.";
 
 function doubtsAbout(
-  estimate: Judged,
+  { estimate, used }: Choice,
   ends: readonly Judged[],
   warm: Judged | null,
   error: number,
@@ -151,12 +157,40 @@ function doubtsAbout(
   const messages = [
     error > MOST_ERROR &&
       `The particle log likelihood has a standard error of about ${formatNumber(error, 2)}, too much to tell where its maximum is. Check that the model can explain every count, or give more --particles.`,
-    first - second > 2 * tolerance &&
+    used.length === 1 &&
+      first - second > 2 * tolerance &&
       `Only one of ${ends.length} runs reached the best log likelihood${next}, so this may not be the maximum. ${MORE}`,
     loss > tolerance &&
       `Iterated filtering ended ${formatNumber(loss, 2)} below the log likelihood of its start, so this is not the maximum. ${MORE}`,
   ];
   return messages.flatMap((message) => (message ? [{ code: "not-converged", message }] : []));
+}
+
+/**
+ * A mean of runs has less Monte Carlo error than any one, unless they lie on a bent ridge or on different peaks. So the
+ * mean of all, the mean of those that agree with the best, and the best are judged afresh, and preferred in that order.
+ */
+async function chooseEstimate(
+  plan: Plan,
+  ends: readonly Judged[],
+  error: number,
+  context: RunContext,
+): Promise<Choice> {
+  const best = bestOf(ends);
+  const groups = [Infinity, toleranceFor(error)]
+    .map((margin) => ends.filter(({ penalised }) => penalised > best.penalised - margin))
+    .concat([[best]])
+    .filter((group, i, all) => group.length !== all[i + 1]?.length);
+  if (groups.length === 1) return { estimate: best, used: [best] };
+  const judged = await judge(
+    plan,
+    groups.map((group) => meanPoint(group.map(({ point }) => point))),
+    "their mean",
+    context,
+  );
+  const enough = bestOf(judged).penalised - NEGLIGIBLE - Math.SQRT2 * error;
+  const chosen = judged.findIndex(({ penalised }) => penalised >= enough);
+  return { estimate: judged[chosen], used: groups[chosen] };
 }
 
 export async function searchMaximum(
@@ -174,20 +208,12 @@ export async function searchMaximum(
   const best = bestOf(ends);
   if (best.failure && best.logLik === -Infinity) throw new FitError(best.failure);
   const error = pooledError(plan, ends);
-  const tolerance = toleranceFor(error);
-  const agreeing = ends.filter(({ penalised }) => penalised >= best.penalised - tolerance);
-  // The mean of the runs that agree has less Monte Carlo error than any one, unless they lie on a bent ridge.
-  // The best is judged afresh, since it may have been the luckiest.
-  const finalists = [meanPoint(agreeing.map(({ point }) => point)), best.point];
-  const [pooled, single] =
-    agreeing.length > 1 ? await judge(plan, finalists, "their mean", context) : [best, best];
-  const isPooled = pooled.penalised >= single.penalised - NEGLIGIBLE - Math.SQRT2 * error;
-  const [estimate, used] = isPooled ? [pooled, agreeing] : [single, [best]];
+  const { estimate, used } = await chooseEstimate(plan, ends, error, context);
   return {
     plan,
     estimate,
     runs: outputs.map((output, i) => ({ ...output, end: ends[i], used: used.includes(ends[i]) })),
     warm,
-    doubts: doubtsAbout(estimate, ends, warm, error),
+    doubts: doubtsAbout({ estimate, used }, ends, warm, error),
   };
 }

@@ -86,7 +86,7 @@ function endsTable({ runs, warmStartLogLik }: If2Details): Table {
       ]),
     ],
     caption:
-      "Each point is evaluated again by plain filters. The estimate is the mean of the runs that agree with the best, or the best alone where that is better.",
+      "Each point is evaluated again by plain filters. The estimate is the mean of the runs, leaving out those that spoil it.",
   };
 }
 

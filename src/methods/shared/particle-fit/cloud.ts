@@ -37,6 +37,8 @@ export class Cloud {
   private readonly initialAxes: Rows;
   /** Of the penalty along each direction, at the centre. */
   private readonly slopes: Float64Array;
+  /** The mean of each direction's offsets after the last iteration. */
+  private readonly settled: Float64Array;
   private readonly estimated: number[];
   readonly isPenalised: boolean;
 
@@ -54,6 +56,7 @@ export class Cloud {
     this.spare = zeros(steps.length, size);
     this.lineage = Int32Array.from({ length: size }, (_, i) => i);
     this.spareLineage = new Int32Array(size);
+    this.settled = new Float64Array(steps.length);
     this.scratch = new Float64Array(size);
     this.normals = Float64Array.from({ length: size }, (_, i) => normalQuantile((i + 0.5) / size));
     const initial = [...this.estimated.keys()].filter((j) => model.parameters[this.estimated[j]].initialOnly);
@@ -137,6 +140,16 @@ export class Cloud {
     }
     for (let i = 0; i < weights.length; i++) weights[i] /= total;
     this.follow(swarm.resample());
+  }
+
+  /** Shifts the cloud back, so that its mean has made only a share of its move since the last call. */
+  keepShareOfMove(share: number): void {
+    this.gather();
+    this.offsets.forEach((column, k) => {
+      const move = mean(column) - this.settled[k];
+      this.settled[k] += share * move;
+      for (let i = 0; i < column.length; i++) column[i] -= (1 - share) * move;
+    });
   }
 
   /** The mean of the particles' points. */

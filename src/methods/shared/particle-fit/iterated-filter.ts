@@ -9,7 +9,7 @@ import { withValues } from "../../../model/fitted.ts";
 import type { Model } from "../../../model/model.ts";
 import type { Rows } from "../../../numerics/linear.ts";
 import { deriveSeed, Random } from "../../../numerics/random.ts";
-import { clamp, mean } from "../../../numerics/summaries.ts";
+import { clamp, mean, sum } from "../../../numerics/summaries.ts";
 import { estimatedIn, toValues } from "../posterior.ts";
 import { Cloud } from "./cloud.ts";
 import { type Directions, directionsOf, evenInformation } from "./directions.ts";
@@ -22,6 +22,8 @@ export interface Phase {
   iterations: number;
   /** The perturbations of the first and the last iteration, each summed over the series, in steps. */
   heat: [first: number, last: number];
+  /** True where the phase begins near the maximum, so that the mean may be held back from drifting. */
+  steady: boolean;
 }
 
 export interface ClimbInput {
@@ -44,19 +46,26 @@ export interface ClimbOutput {
 /** The step of every parameter in an `even` phase, on the unconstrained scale. */
 const EVEN_STEP = 0.3;
 /** The end point is the mean over this last share of a phase (Polyak and Juditsky 1992). */
-const AVERAGED = { even: 0.1, information: 0.6 };
+const AVERAGED = { even: 0.1, information: 0.75 };
 /** Parameters are perturbed at the start and at stops, which come about so many reports apart. */
 const REPORTS_PER_STOP = 6;
 const FEWEST_STOPS = 4;
+/** The share of the particles' variance that resampling may take in one filter. */
+const BEARABLE_DEPLETION = 0.25;
 
 /** The phases of a run. From a cold start a wide search comes first. */
 export function scheduleOf(iterations: number, from: "cold" | "warm" | "near"): Phase[] {
   const search = from === "cold" ? Math.round(0.4 * iterations) : 0;
   const approach = Math.round((from === "near" ? 0.2 : 0.25) * iterations);
   const phases: Phase[] = [
-    { shape: "even", iterations: search, heat: [1.5, 0.1] },
-    { shape: "information", iterations: approach, heat: [{ cold: 4, warm: 2, near: 1.5 }[from], 0.7] },
-    { shape: "information", iterations: iterations - search - approach, heat: [0.7, 0.2] },
+    { shape: "even", iterations: search, heat: [1.5, 0.1], steady: false },
+    {
+      shape: "information",
+      iterations: approach,
+      heat: [{ cold: 4, warm: 2, near: 1.5 }[from], 0.7],
+      steady: from !== "cold",
+    },
+    { shape: "information", iterations: iterations - search - approach, heat: [0.7, 0.2], steady: true },
   ];
   return phases.filter((phase) => phase.iterations > 0);
 }
@@ -86,6 +95,19 @@ function perturbing(swarm: Swarm, cloud: Cloud, heat: number): FilterHooks {
   };
 }
 
+/**
+ * Where counts are surprising, resampling strips the cloud of its spread, and its mean drifts at random: by about half
+ * the `depletion` in variance, whatever the heat, and ever faster as the fit worsens. The mean then takes only a share
+ * of each move, as in stochastic approximation, and the cloud is kept warm so that the moves carry some signal.
+ */
+function temper(heat: number, depletion: number): { heat: number; gain: number } {
+  if (!(depletion > BEARABLE_DEPLETION)) return { heat, gain: 1 };
+  return {
+    heat: Math.min(1, Math.max(heat, Math.min(depletion, Math.sqrt(depletion / 2)))),
+    gain: BEARABLE_DEPLETION / depletion,
+  };
+}
+
 export function meanPoint(points: readonly ArrayLike<number>[]): number[] {
   return Array.from(points[0], (_, j) => mean(points.map((point) => point[j])));
 }
@@ -104,20 +126,21 @@ export async function climbByFiltering(input: ClimbInput, context: RunContext): 
     const directions = directionsFor(model, centre, phase, held);
     const cloud = new Cloud(swarm, centre, directions, new Map(input.tilts), random);
     const [first, last] = phase.heat;
+    let depletion = 0;
     for (let m = 0; m < phase.iterations; m++) {
-      const hooks = perturbing(
-        swarm,
-        cloud,
-        first * (last / first) ** (m / Math.max(1, phase.iterations - 1)),
-      );
+      const cooled = first * (last / first) ** (m / Math.max(1, phase.iterations - 1));
+      const hooks = perturbing(swarm, cloud, temper(cooled, depletion).heat);
       const part = partOf(context, trace.length, total);
       // After a failure the cloud holds the particles that got furthest, which is progress too.
-      const { logLik, failure } = await runFilterWithProgress(
+      const { logLik, failure, effectiveSize } = await runFilterWithProgress(
         swarm,
         deriveSeed(seed, trace.length),
         part,
         hooks,
       );
+      if (phase.steady && !failure)
+        depletion += (sum(effectiveSize.map((size) => 1 / size - 1 / particles)) - depletion) / (m + 1);
+      cloud.keepShareOfMove(temper(cooled, depletion).gain);
       trace.push({ logLik: failure ? null : logLik, point: Array.from(cloud.mean()) });
     }
     const settled = trace.slice(-Math.ceil(AVERAGED[phase.shape] * phase.iterations));
