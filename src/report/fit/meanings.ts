@@ -41,6 +41,7 @@ export function meaningsFor(options: FitOptions, timeUnit: TimeUnit | null): Rea
   const builtIn = {
     b0: covariate ? `beta at the covariate's mean, ${per}` : `mean transmission rate, ${per}`,
     b1: covariate ? "change in log beta per SD of the covariate" : "relative size of the seasonal swing",
+    amplitude: "relative size of the seasonal swing",
     b1PerUnit: "change in log beta per unit of the covariate",
     phase: "share of the cycle at which beta peaks",
     gamma: `${model === "sibr" ? "rate of going to bed" : "recovery rate"}, ${per}`,
