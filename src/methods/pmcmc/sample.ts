@@ -87,10 +87,16 @@ class Sampler {
     this.heightOf = ({ logLik, point }) => logLik + logPrior(point);
   }
 
-  async particlesAt(points: readonly number[][], label: string): Promise<Pick<Tuned, "particles" | "noise">> {
+  async particlesAt(
+    points: readonly number[][],
+    label: string,
+    earlier = 0,
+  ): Promise<Pick<Tuned, "particles" | "noise">> {
     const { options, seed } = this.request;
     const most = options.particles ?? this.mostParticles;
-    const noise = await filterNoise(this.launch.problem, points, most, deriveSeed(seed, label), this.context);
+    const found = await filterNoise(this.launch.problem, points, most, deriveSeed(seed, label), this.context);
+    // A pilot is rough, and too few particles cost far more than too many.
+    const noise = Math.max(found, earlier < Infinity ? earlier : 0);
     return {
       noise,
       particles: options.particles ?? roundParticles(noise / WANTED_VARIANCE, FEWEST_PARTICLES, most),
@@ -151,6 +157,7 @@ class Sampler {
       const retuned = await this.particlesAt(
         states.map(({ point }) => point),
         "second pilot",
+        tuned.noise,
       );
       if (retuned.noise < Infinity)
         tuned = { ...tuned, ...retuned, states: states.map((state) => ({ ...state, logLik: null })) };

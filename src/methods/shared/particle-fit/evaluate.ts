@@ -79,7 +79,7 @@ export async function evaluatePoints(
 
 /** The kernels work on particles in groups, and a very small swarm is no quicker than this. */
 export const FEWEST_PARTICLES = 64;
-const PILOT_FILTERS = 16;
+const PILOT_FILTERS = 32;
 /** Up to this variance of the log likelihood, it is about inversely proportional to the number of particles. */
 const TAME_VARIANCE = 3;
 const GROWTH = 4;
