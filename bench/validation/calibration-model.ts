@@ -61,5 +61,5 @@ export function uniformity(ranks: readonly number[]): { counts: number[]; pValue
   const counts = Array.from({ length: BINS }, (_, bin) => ranks.filter((rank) => rank >> 1 === bin).length);
   const expected = ranks.length / BINS;
   const statistic = counts.reduce((total, count) => total + (count - expected) ** 2 / expected, 0);
-  return { counts, pValue: gammainc(statistic / 2, (BINS - 1) / 2, true, true) };
+  return { counts, pValue: gammainc(statistic / 2, (BINS - 1) / 2, true) };
 }

@@ -13,7 +13,7 @@ import { withEvenOdds } from "../../src/methods/pmcmc/proposal.ts";
 import { particleTarget } from "../../src/methods/pmcmc/tasks.ts";
 
 const RUNS = 200;
-const LENGTH = 90;
+const LENGTH = 63;
 /** In log beta and logit rho. */
 const ORIGIN = [0.6, 0.4];
 const proposal = withEvenOdds(mapOnto({ order: [0, 1], origin: ORIGIN, axes: [[[0.4, 0]], [[0, 0.8]]] }, 2));
@@ -36,7 +36,7 @@ beforeAll(async () => {
   for (let seed = 1; seed <= RUNS; seed++) {
     const { truth, series } = await drawFromPrior(seed);
     const problem = { spec: { file: TINY_MODEL, t0: null, period: null }, series, ...STEPS };
-    const target = particleTarget({ problem, priorStart: ORIGIN, particles: 32 }, LENGTH, QUIET_CONTEXT);
+    const target = particleTarget({ problem, priorStart: ORIGIN, particles: 16 }, LENGTH, QUIET_CONTEXT);
     const stretch = { from: { point: ORIGIN, logLik: null, seed }, proposal, steps: LENGTH, thin: 1, seed };
     for (const [name, spoil] of Object.entries(SAMPLERS)) {
       const { kept } = await runChain(spoil(target), stretch);

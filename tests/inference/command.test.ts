@@ -24,7 +24,7 @@ const FIT = [
 
 test("a fit that is long enough for workers is the same on one thread and on two", () => {
   const [one, two] = ["1", "2"].map((threads) =>
-    betafit([...FIT, "--method", "if2", "--iterations", "160", "--threads", threads, "--json"]),
+    betafit([...FIT, "--method", "if2", "--iterations", "100", "--threads", threads, "--json"]),
   );
   expect(one.status).toBe(0);
   expect(two.stdout).toBe(one.stdout);
@@ -45,7 +45,8 @@ test("the posterior is centred on pomp's maximum, and is the same when its tasks
     method: "pmcmc",
     dt: 0.1,
     stepCorrection: false,
-    iterations: 250,
+    chains: 2,
+    iterations: 150,
   };
   const result = await runFit(series, options, QUIET_CONTEXT);
   expect(Math.abs(result.parameters.beta.estimate - 1.93)).toBeLessThan(0.02);

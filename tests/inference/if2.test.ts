@@ -23,7 +23,7 @@ describe("the outbreak workload, where pomp reaches -132.67 at beta 1.932", () =
     ["the laplace fit", {}],
     ["a poor start", { warmStart: false, start: { beta: 4, rho: 0.2 } }],
   ])("from %s", async (_, options) => {
-    const result = await fit(await outbreak(), { ...AS_POMP, ...options });
+    const result = await fit(await outbreak(), { ...AS_POMP, starts: 2, ...options });
     expect(result.status).toBe("converged");
     expect(Math.abs(result.logLik + 132.67)).toBeLessThan(0.3);
     expect(Math.abs(result.parameters.beta.estimate - 1.93)).toBeLessThan(0.02);
@@ -136,7 +136,7 @@ test("a curve goes to the optimum of the penalised likelihood, not to the data",
 });
 
 describe("awkward fits", () => {
-  const quick = { method: "if2", iterations: 10, dt: 0.2, threads: 1 };
+  const quick = { method: "if2", iterations: 10, starts: 2, dt: 0.2, threads: 1 };
 
   test("growth alone cannot be identified", async () => {
     const series = seriesOf([2, 3, 5, 9, 14, 25, 41, 66, 110, 170, 290, 470], { population: 1.4e9 });

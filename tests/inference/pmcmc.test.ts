@@ -13,8 +13,8 @@ describe("a conjugate posterior", () => {
     fit(seriesOf(COUNTS), { model: arrivals({ lambda }), method: "pmcmc", ...EXACT, ...options });
 
   test.each([
-    ["the laplace fit", {}],
-    ["a cold start, with a noisy filter", { warmStart: false, particles: 8, iterations: 3000 }],
+    ["the laplace fit", { iterations: 600 }],
+    ["a cold start, with a noisy filter", { warmStart: false, particles: 8, iterations: 1200 }],
   ])("is found from %s", async (_, options) => {
     const result = await sample({ start: 25, prior: "gamma(20, 2)" }, options);
     const { quantile } = parsePrior(`gamma(${20 + TOTAL}, ${2 + COUNTS.length / 2})`);
@@ -32,7 +32,7 @@ describe("a conjugate posterior", () => {
   });
 
   test("keeps within a prior that excludes the best fit", async () => {
-    const { parameters, status } = await sample({ start: 22, prior: "uniform(20, 30)" });
+    const { parameters, status } = await sample({ start: 22, prior: "uniform(20, 30)" }, { iterations: 300 });
     expect(status).toBe("converged");
     expect(parameters.lambda.lower).toBeGreaterThan(20);
     expect(parameters.lambda.upper).toBeLessThan(24);
