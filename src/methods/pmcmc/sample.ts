@@ -48,6 +48,9 @@ const MOST_ITERATIONS = 20_000;
 export const HOPELESS_VARIANCE = 20;
 /** The chains stop early once every parameter has these. */
 const AMPLE = { rHat: 1.02, ess: 400 };
+/** Short of these, a fit has not converged. By default it then runs on, to this multiple of its limit. */
+export const ENOUGH = { rHat: 1.05, ess: 100 };
+const OVERTIME = 2;
 
 interface Lengths {
   warmUp: number;
@@ -216,8 +219,11 @@ export async function samplePosterior(
     chains = chains.map((chain, c) => [...chain, ...stretches[c].kept]);
     for (const [c, stretch] of stretches.entries()) accepted[c] += stretch.accepted;
     const mixing = mixingAcross(chains);
+    const isFinal =
+      request.options.iterations !== undefined || mixing.every((each) => hasMixed(each, ENOUGH));
+    const limit = isFinal ? most : OVERTIME * most;
     if (
-      done >= most ||
+      done >= limit ||
       tuned.noise / tuned.particles > HOPELESS_VARIANCE ||
       mixing.every((each) => hasMixed(each, AMPLE))
     ) {
@@ -233,7 +239,7 @@ export async function samplePosterior(
         mixing,
       };
     }
-    steps = Math.min(most - done, 100 * Math.ceil(done / 200));
+    steps = Math.min((done < most ? most : limit) - done, 100 * Math.ceil(done / 200));
     if (chains[0].length > MOST_KEPT && chains[0].length % 2 === 0) {
       chains = chains.map((chain) => chain.filter((_, i) => i % 2 === 1));
       thin *= 2;

@@ -6,10 +6,8 @@ import { namesOf } from "../shared/particle-fit/problem.ts";
 import { estimatedIn } from "../shared/posterior.ts";
 import type { Launch } from "./launch.ts";
 import type { PriorTerm } from "./priors.ts";
-import { HOPELESS_VARIANCE, hasMixed, type Sample } from "./sample.ts";
+import { ENOUGH, HOPELESS_VARIANCE, hasMixed, type Sample } from "./sample.ts";
 
-/** Short of these, a fit has not converged. */
-const ENOUGH = { rHat: 1.05, ess: 100 };
 /** Beyond this variance of the log likelihood, chains stick at lucky filters. */
 const STICKY_VARIANCE = 3;
 
