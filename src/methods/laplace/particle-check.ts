@@ -20,7 +20,7 @@ export interface ParticleCheck extends Pick<MethodResult, "particleLogLik" | "wa
 }
 
 /** Particle-steps over all replicates: for a first look, and for a second where the first is too rough. */
-const FIRST_WORK = 4e6;
+const FIRST_WORK = 2e6;
 const SECOND_WORK = 3e7;
 const REPLICATES = 3;
 /** A second look needs this many times the particles to show anything new. */

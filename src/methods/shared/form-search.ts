@@ -19,6 +19,7 @@ import { effectiveParameters } from "./covariance.ts";
 import { withEachDrift } from "./drift.ts";
 import { curveWithOpenJumps, findJumps } from "./jump-fit.ts";
 import { findOptimum, type Optimum, RACE_TOLERANCE, type Weighed, weigh } from "./optimum.ts";
+import { estimatedIn } from "./posterior.ts";
 import { courseOf, transferValues } from "./transfer.ts";
 
 /** What a method brings to the search. */
@@ -57,6 +58,8 @@ const HOPELESS = 10;
 const PROMISING = 4;
 /** Over more cycles than this, a curve that does not repeat has too few knots to follow a plain season. */
 const MOST_CYCLES: Readonly<Record<string, number>> = { smooth: 6, walk: 12 };
+/** The information on the log of a noise whose variance is two standard errors above zero. */
+const DETECTED_NOISE = 16;
 
 /**
  * With full reporting assumed, a falling beta can mimic susceptibles that run out, and wins by chance on one
@@ -104,6 +107,18 @@ function cyclesIn({ series, seasons }: Model): number {
   return seasons ? (series.rows.length * meanReportLength(series)) / seasons.period : 0;
 }
 
+/** True where environmental noise is estimated and could be zero: beta has no changes left to explain. */
+function leavesNoNoise({ model, score }: Optimum): boolean {
+  const noises = variablesIn(
+    model.flows.flatMap(({ noise }) => noise ?? []),
+    "parameter",
+  );
+  const found = estimatedIn(model).flatMap((index, j) =>
+    noises.includes(index) ? [score.information[j][j]] : [],
+  );
+  return found.length > 0 && found.every((information) => information < DETECTED_NOISE);
+}
+
 function isWorthTrying(form: string, found: readonly Candidate[], cycles: number): boolean {
   const comesWithin = (gap: number, ...forms: string[]): boolean =>
     found.some((each) => forms.includes(each.form) && each.evidence > merit(ranked(found)[0]) - gap);
@@ -111,7 +126,8 @@ function isWorthTrying(form: string, found: readonly Candidate[], cycles: number
   if (form === "seasonal-jumps") return comesWithin(PROMISING, "steps", "term");
   const isPlainlySeasonal =
     found.length > 1 && PERIODIC_FORMS.includes(ranked(found)[0].form) && !comesWithin(HOPELESS, "constant");
-  return !(isPlainlySeasonal && cycles > (MOST_CYCLES[form] ?? Infinity));
+  if (!isPlainlySeasonal || !Object.hasOwn(MOST_CYCLES, form)) return true;
+  return cycles <= MOST_CYCLES[form] && !leavesNoNoise(ranked(found)[0].optimum);
 }
 
 /** A fit with its evidence, after finding the jumps of a form that has them. */
