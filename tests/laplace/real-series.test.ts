@@ -19,6 +19,21 @@ describeWithShared("the default fit of real series", () => {
     expect(date.slice(5) >= "07-20" && date.slice(5) <= "08-31").toBe(true);
   });
 
+  test("a tenfold rise in reporting is not taken for a huge pool of susceptibles", () => {
+    const flags =
+      "--where city=PROVIDENCE --infectious-period 14d --beta sinusoid --replicates 1 --particles 64";
+    const { derived, varying, warnings } = betafitJson([
+      "fit",
+      sharedPath("data/measles/us-cities.csv"),
+      ...flags.split(" "),
+    ]);
+    expect(derived.R0.lower).toBeGreaterThan(10);
+    expect(varying.rho.at(-200).estimate / varying.rho[0].estimate).toBeGreaterThan(3);
+    expect(warnings.map(({ code }) => code)).toEqual(
+      expect.arrayContaining(["late-start", "drift-unattributed"]),
+    );
+  });
+
   test("Germany's Rt fell below 1 in the spring of 2020", () => {
     const file = sharedPath("data/surveillance/owid-covid.csv");
     const flags = "--where location=Germany --cases new_cases --population 83e6 --infectious-period 6d";

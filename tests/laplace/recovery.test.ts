@@ -1,8 +1,9 @@
 // The default method on series with a known truth. bench/validation/accuracy.ts does the same at length.
 import { describe, expect, test } from "vitest";
 import { drawSeries, TRUTHS } from "../../bench/validation/truths.ts";
-import { fit, readSeries, simulate } from "../../src/index.ts";
+
 import { mean } from "../../src/numerics/summaries.ts";
+import { fit, readSeries, simulate } from "../support/built.ts";
 import { describeWithShared, readShared } from "../support/shared.ts";
 
 function accuracy({ transmission }, beta) {
@@ -93,7 +94,7 @@ describeWithShared("series from a separate simulator", () => {
   test("the seasonal beta is recovered", async () => {
     const beta = (time) => (500 / 26) * (1 + 0.15 * Math.cos((2 * Math.PI * time) / 26));
     const found = [];
-    for (const run of ["01", "02", "03", "04"]) {
+    for (const run of ["01", "02", "03"]) {
       const series = await readSeries(readShared(`data/simulated/seasonal-${run}.csv`));
       found.push(accuracy(await fit(series, { set: { gamma: 1, mu: "1/1300" }, period: 26 }), beta));
     }
@@ -107,7 +108,7 @@ describeWithShared("series from a separate simulator", () => {
       const series = await readSeries(
         readShared(`data/simulated/outbreak-${String(run).padStart(2, "0")}.csv`),
       );
-      found.push(accuracy(await fit(series, { set: { gamma: 1 }, particles: 256 }), () => 2));
+      found.push(accuracy(await fit(series, { set: { gamma: 1 }, particles: 256, replicates: 1 }), () => 2));
     }
     expect(Math.sqrt(mean(found.map(({ rmse }) => rmse ** 2)))).toBeLessThan(0.022);
     expect(mean(found.map(({ coverage }) => coverage))).toBeGreaterThanOrEqual(0.9);

@@ -2,10 +2,9 @@
 import type { RunContext } from "../../common/task.ts";
 import { gaussianLikelihood } from "../../engines/gaussian/likelihood.ts";
 import { entryOf, isVarying, type ModelFile } from "../../model/file.ts";
-import { countsOf, curvesOf } from "../../model/inputs.ts";
 import type { Model } from "../../model/model.ts";
 import { quadraticForm, type Rows } from "../../numerics/linear.ts";
-import { covarianceOf, effectiveParameters, onBound, withObservedInformation } from "../shared/covariance.ts";
+import { covarianceOf, effectiveParameters, onBound, withBestInformation } from "../shared/covariance.ts";
 import { findOptimum, type Optimum } from "../shared/optimum.ts";
 import { directionsOf } from "../shared/particle-fit/directions.ts";
 import { addMatrices, estimatedIn, penaltyMatrix, toValues } from "../shared/posterior.ts";
@@ -15,9 +14,6 @@ import { type Judged, judge, pooledError, type Search } from "./search.ts";
 const MOST_STEPS = 200;
 /** In log likelihood, beyond half a unit for each parameter. */
 const NEAR = 3;
-/** With fewer counts than this, the expected information is a poor guide to the observed. */
-const SHORT_SERIES = 100;
-
 /** The model with the weights that the data chose open again, so that intervals allow for that choice. */
 function withOpenWeights(model: Model, given: ModelFile): Model {
   const inputs = model.inputs.map((input) => {
@@ -72,10 +68,7 @@ function curvatureFrom(view: GaussianView): Optimum {
   const gap = atOptimum.penalisedLogLik - atEstimate.penalisedLogLik;
   const isNear = atOptimum.converged && gap < NEAR + effectiveParameters(atOptimum) / 2;
   if (!isNear || !onBound(atOptimum).every((j) => isVague(view, j))) return atEstimate;
-  const { model } = atOptimum;
-  return curvesOf(model).length === 0 && countsOf(model).length < SHORT_SERIES
-    ? withObservedInformation(atOptimum)
-    : atOptimum;
+  return withBestInformation(atOptimum);
 }
 
 /** The peak is probed so many standard errors out, both ways. */

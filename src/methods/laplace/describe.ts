@@ -3,14 +3,14 @@ import type { Warning } from "../../common/warning.ts";
 import { isRecurrent } from "../../data/series.ts";
 import { GaussianFilter } from "../../engines/gaussian/filter.ts";
 import { filteredStates, predictReports } from "../../engines/gaussian/predictions.ts";
-import { countsOf, curvesOf, initialState } from "../../model/inputs.ts";
+import { countsOf, initialState } from "../../model/inputs.ts";
 import { sum } from "../../numerics/summaries.ts";
 import type { FittedRow, MethodResult } from "../result.ts";
 import {
   covarianceOf,
   effectiveParameters,
+  withBestInformation,
   withFewCounts,
-  withObservedInformation,
 } from "../shared/covariance.ts";
 import { fittedModelOf, type Tables, tablesOf, withGrowthRate } from "../shared/estimates.ts";
 import type { FormFit } from "../shared/form-search.ts";
@@ -23,8 +23,6 @@ import { allowForRivals, driftWarnings, rivalWarnings } from "./rivals.ts";
 
 /** Above this share of zeros, a recurrent disease keeps dying out. */
 const FADE_OUT_SHARE = 0.15;
-/** With fewer, the expected information can be far from the likelihood's own curvature. */
-const FEW_COUNTS = 100;
 
 function tablesWithGrowth(fit: Estimated, filter: GaussianFilter): Tables {
   const at = (values: Float64Array): number[][] => filteredStates(filter, values).means;
@@ -64,18 +62,12 @@ export function describeFit(
   const optimum = examination?.optimum ?? found.optimum;
   const { model, values, weights } = optimum;
   const df = effectiveParameters(optimum);
-  const isShort = curvesOf(model).length === 0 && countsOf(model).length < FEW_COUNTS;
   const fit: Estimated = {
     model,
     values,
     level,
     uncertainty: {
-      covariance: withFewCounts(
-        covarianceOf(isShort ? withObservedInformation(optimum) : optimum),
-        optimum,
-        df,
-        level,
-      ),
+      covariance: withFewCounts(covarianceOf(withBestInformation(optimum)), optimum, df, level),
     },
   };
   const filter = new GaussianFilter(model);

@@ -1,6 +1,6 @@
 // The uncertainty of an optimum, from the curvature of the penalised likelihood.
 import { variablesIn } from "../../model/expression/tree.ts";
-import { countsOf } from "../../model/inputs.ts";
+import { countsOf, curvesOf } from "../../model/inputs.ts";
 import { cholesky, dot, invertCholesky, type Rows, zeros } from "../../numerics/linear.ts";
 import { criticalValue } from "../../numerics/special.ts";
 import { freelyWeighted, plausibleWeights } from "./evidence.ts";
@@ -12,6 +12,8 @@ const FLAT_SD = 1e3;
 /** A parameter that moves this far alone, on the unconstrained scale, before the likelihood notices is on a bound. */
 const BOUND_SD = 3;
 const FEWEST_DEGREES = 2;
+/** With fewer, the expected information can be far from the likelihood's own curvature. */
+const FEW_COUNTS = 100;
 
 /** The coordinates whose estimate has run to an end of its range, or that the likelihood ignores altogether. */
 export function onBound({ model, score }: Optimum): number[] {
@@ -88,6 +90,14 @@ export function withObservedInformation(optimum: Optimum): Optimum {
   );
   return cholesky(addMatrices(information, penalty))
     ? { ...optimum, score: { ...score, information } }
+    : optimum;
+}
+
+/** The observed information for a short series with no curves, and else the expected one, which comes free. */
+export function withBestInformation(optimum: Optimum): Optimum {
+  const { model } = optimum;
+  return curvesOf(model).length === 0 && countsOf(model).length < FEW_COUNTS
+    ? withObservedInformation(optimum)
     : optimum;
 }
 

@@ -1,5 +1,6 @@
 // Slow change over the years, in reporting or in the level of a seasonal beta, where the data ask for it.
 // Left out, either one biases beta while the fit still looks good.
+import { FitError } from "../../common/errors.ts";
 import type { RunContext } from "../../common/task.ts";
 import { meanReportLength } from "../../data/series.ts";
 import type { Likelihood } from "../../engines/likelihood.ts";
@@ -7,10 +8,11 @@ import { bindModel } from "../../model/bind.ts";
 import { entryOf, isEstimated } from "../../model/file.ts";
 import { withEntries } from "../../model/fitted.ts";
 import type { Model, ModelSpec } from "../../model/model.ts";
-import { clamp } from "../../numerics/summaries.ts";
+import { clamp, mean } from "../../numerics/summaries.ts";
 import { bestWeights, evidenceAt } from "./evidence.ts";
-import { findOptimum, logMarginalLikelihood, RACE_TOLERANCE, type Weighed } from "./optimum.ts";
-import { transferValues } from "./transfer.ts";
+import type { Fitter } from "./form-search.ts";
+import { findOptimum, logMarginalLikelihood, type Optimum, RACE_TOLERANCE, type Weighed } from "./optimum.ts";
+import { courseOf, transferValues } from "./transfer.ts";
 
 /** With a trend, beta is the product of these two. */
 export const CYCLE = "betaCycle";
@@ -21,6 +23,7 @@ const MARGIN = 1;
 /** Nearly flat, from where a drift's weight is lowered as far as the data ask. */
 const STIFF = 1e4;
 const FEWEST_CYCLES = 3;
+const SUSPECT_R0 = 10;
 
 interface Extension {
   label: string;
@@ -57,6 +60,14 @@ function extensionsOf({ spec, series, seasons }: Model, mayTrend: boolean): Exte
   });
   const trend: Extension = { label: "trend", curve: TREND, extend: (base) => withTrend(base, knots) };
   return mayTrend ? [...drifts, trend] : drifts;
+}
+
+/** As a gain, since the base's evidence may hold more than its Gaussian penalty shows. */
+function weighAgainst(base: Weighed, optimum: Optimum): Weighed {
+  return {
+    optimum,
+    evidence: base.evidence + logMarginalLikelihood(optimum) - logMarginalLikelihood(base.optimum),
+  };
 }
 
 /** Null where the likelihood's quadratic already shows that the extension gains nothing. */
@@ -96,13 +107,30 @@ async function tryExtension(
     maxSteps: 60,
     stage,
   });
-  // As a gain, since the base's evidence may hold more than its Gaussian penalty shows.
-  return (
-    found && {
-      optimum: found,
-      evidence: base.evidence + logMarginalLikelihood(found) - logMarginalLikelihood(optimum),
-    }
-  );
+  return found && weighAgainst(base, found);
+}
+
+/**
+ * Without drift, a long imbalance of births and cases can be absorbed by a huge pool of susceptibles, with an R0
+ * near 2. No climb leads from there to the optimum with drift, which may be far better.
+ */
+function mayBeInflated({ optimum }: Weighed): boolean {
+  return mean(courseOf(optimum, "R0") ?? [Infinity]) < SUSPECT_R0;
+}
+
+async function fitExtensionAfresh(
+  base: Weighed,
+  { label, extend }: Extension,
+  fitter: Fitter,
+): Promise<Weighed | null> {
+  const { spec, series } = base.optimum.model;
+  const model = bindModel(extend(spec), series);
+  try {
+    return weighAgainst(base, await fitter.fitAfresh(model, fitter.likelihoodOf(model), `Trying a ${label}`));
+  } catch (error) {
+    if (error instanceof FitError) return null;
+    throw error;
+  }
 }
 
 /**
@@ -112,13 +140,18 @@ async function tryExtension(
 export async function withEachDrift(
   base: Weighed,
   mayTrend: boolean,
-  likelihoodOf: (model: Model) => Likelihood,
+  fitter: Fitter,
   context: RunContext,
 ): Promise<(Weighed & { added: string })[]> {
   const gaining: (Weighed & { added: string })[] = [];
   for (const extension of extensionsOf(base.optimum.model, mayTrend)) {
-    const found = await tryExtension(base, extension, likelihoodOf, context);
-    if (found && found.evidence > base.evidence + MARGIN) gaining.push({ ...found, added: extension.label });
+    const found = await tryExtension(base, extension, fitter.likelihoodOf, context);
+    const afresh =
+      extension.curve !== TREND && mayBeInflated(found ?? base)
+        ? await fitExtensionAfresh(base, extension, fitter)
+        : null;
+    const best = afresh && afresh.evidence > (found?.evidence ?? -Infinity) ? afresh : found;
+    if (best && best.evidence > base.evidence + MARGIN) gaining.push({ ...best, added: extension.label });
   }
   return gaining;
 }

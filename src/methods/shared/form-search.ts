@@ -199,7 +199,7 @@ async function driftingCandidates(
   const drifting: Candidate[] = [];
   for (const base of new Set([ranked(found)[0], ...ranked(found.filter(repeats)).slice(0, 1)])) {
     const mayTrend = isOpen && repeats(base) && base.form !== "constant";
-    for (const { added, ...better } of await withEachDrift(base, mayTrend, fitter.likelihoodOf, context))
+    for (const { added, ...better } of await withEachDrift(base, mayTrend, fitter, context))
       drifting.push({ ...better, form: `${base.form} + ${added}` });
   }
   return drifting;

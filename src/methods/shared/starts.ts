@@ -2,20 +2,22 @@
 import { meanReportLength, middleOf } from "../../data/series.ts";
 import { add, type Expr, variablesIn } from "../../model/expression/tree.ts";
 import { dispersionFor } from "../../model/families.ts";
-import { initialState, startingValues, valueAt } from "../../model/inputs.ts";
+import { curvesOf, initialState, startingValues, valueAt } from "../../model/inputs.ts";
 import type { Model } from "../../model/model.ts";
 import { bisect } from "../../numerics/bisect.ts";
 import { clamp, mean, median, sum } from "../../numerics/summaries.ts";
 import { growthRateOf } from "./growth.ts";
 import { outbreakStarts } from "./outbreak-starts.ts";
 import { type Roles, rolesOf } from "./parameter-roles.ts";
-import { followCourse } from "./transfer.ts";
+import { courseOf, followCourse } from "./transfer.ts";
 
 /** Mean shares susceptible to try: from measles' to those of a disease that barely persists. */
 const SUSCEPTIBLE_SHARES = [0.03, 0.07, 0.18, 0.5];
 /** Generous, so that the filter follows the counts while the other parameters are still far off. */
 const FIRST_NOISE = 0.25;
 const FIRST_VARIATION = 0.4;
+/** Births and infections balance within this share of the series on each side. */
+const BALANCE_WINDOW = 0.1;
 
 interface Setting {
   model: Model;
@@ -115,13 +117,33 @@ function impliedInfections(setting: Setting, values: Float64Array): number[] {
   const { model, counts, evaluate } = setting;
   const [{ kind, reporting }] = model.observations;
   const scale = kind === "prevalence" ? recoveryRate(setting, values) * meanReportLength(model.series) : 1;
-  return counts.map((count) => (count * scale) / evaluate(reporting, values));
+  return counts.map(
+    (count, r) => (count * scale) / evaluate(reporting, values, middleOf(model.series.rows[r])),
+  );
+}
+
+/** Sets a reporting rate that changes over time so that infections keep up with births, as they do in TSIR. */
+function followBirths(setting: Setting, births: readonly number[], values: Float64Array): void {
+  const { model } = setting;
+  const level = courseOf({ model, values }, "rho");
+  if (!level || !curvesOf(model).some(({ name }) => name === "rho")) return;
+  const infections = impliedInfections(setting, values);
+  const reach = Math.ceil(births.length * BALANCE_WINDOW);
+  const near = (list: readonly number[], r: number): number =>
+    sum(list.slice(Math.max(0, r - reach), r + reach));
+  followCourse(
+    model,
+    "rho",
+    level.map((rho, r) => rho * clamp(near(infections, r) / near(births, r) || 1, 0.2, 5)),
+    values,
+  );
 }
 
 /** Where nearly everyone is infected in time, cases balance births, and transmission just holds its own at mean S. */
 function recurrentStarts(setting: Setting, births: number[] | null): Float64Array[] {
   const { model, roles, evaluate } = setting;
   const guess = firstGuess(setting, births && sum(births));
+  if (births) followBirths(setting, births, guess);
   const infections = impliedInfections(setting, guess);
   const balance = births ? sum(births) / sum(infections) : 0;
   let surplus = 0;
