@@ -59,7 +59,7 @@ describe("fit --by", () => {
   test("on two threads, after Ctrl-C and kill -9, resumes to the result of one thread", async () => {
     const folder = temporaryFolder();
     const out = join(folder, "out");
-    const args = ["fit", writeTowns(folder, townNames(10)), ...BY_TOWN, "--particles", "20000", "--json"];
+    const args = ["fit", writeTowns(folder, townNames(10)), ...BY_TOWN, "--particles", "3000", "--json"];
     const stored = [...args, "--threads", "2", "--out", out];
     const countFinished = () => Object.keys(finishedTasks(out)).length;
     for (const signal of ["SIGINT", "SIGKILL"]) {

@@ -3,8 +3,7 @@ import { readSeries } from "../../src/data/read.ts";
 import { FAMILIES } from "../../src/model/families.ts";
 import { studentCritical } from "../../src/numerics/student.ts";
 import { mean, sum, variance } from "../../src/numerics/summaries.ts";
-import { fit } from "../../src/workflows/fit.ts";
-import { forecast } from "../../src/workflows/forecast/forecast.ts";
+import { fit, forecast } from "../support/built.ts";
 import { seriesOf } from "../support/series.ts";
 import { arrivals, storedFit } from "./stored-fit.ts";
 

@@ -3,7 +3,7 @@ import { beforeAll, describe, expect, test } from "vitest";
 import { readSeries } from "../../src/data/read.ts";
 import { bisect } from "../../src/numerics/bisect.ts";
 import { renderReport } from "../../src/report/report.ts";
-import { fit } from "../../src/workflows/fit.ts";
+import { fit } from "../support/built.ts";
 import { seriesOf } from "../support/series.ts";
 import { arrivals, COUNTS, EXACT, poissonLogLik, TOTAL } from "./arrivals.ts";
 

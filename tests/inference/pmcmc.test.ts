@@ -4,7 +4,7 @@ import { bendAxis } from "../../src/methods/pmcmc/bends.ts";
 import { fromNormal, KNOTS, toNormal, warpThrough } from "../../src/methods/pmcmc/normal-map.ts";
 import { parsePrior } from "../../src/model/priors.ts";
 import { Random } from "../../src/numerics/random.ts";
-import { fit } from "../../src/workflows/fit.ts";
+import { fit } from "../support/built.ts";
 import { seriesOf } from "../support/series.ts";
 import { arrivals, COUNTS, EXACT, TOTAL } from "./arrivals.ts";
 

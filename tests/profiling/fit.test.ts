@@ -3,8 +3,8 @@ import { describe, expect, test } from "vitest";
 import { readSeries } from "../../src/data/read.ts";
 import { renderReport } from "../../src/report/report.ts";
 import { summariseFit } from "../../src/report/summary.ts";
-import { fit } from "../../src/workflows/fit.ts";
 import { readResult } from "../../src/workflows/read-result.ts";
+import { fit } from "../support/built.ts";
 import { seriesOf } from "../support/series.ts";
 import { describeWithShared, readShared } from "../support/shared.ts";
 

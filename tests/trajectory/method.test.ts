@@ -3,8 +3,7 @@ import { describe, expect, test } from "vitest";
 import { weightedQuantiles } from "../../src/methods/trajectory/bands.ts";
 import { renderReport } from "../../src/report/report.ts";
 import { summariseFit } from "../../src/report/summary.ts";
-import { fit } from "../../src/workflows/fit.ts";
-import { simulate } from "../../src/workflows/simulate/simulate.ts";
+import { fit, simulate } from "../support/built.ts";
 import { seriesOf } from "../support/series.ts";
 
 const CRITICAL = 1.959964;

@@ -2,7 +2,7 @@
 import { readFileSync } from "node:fs";
 import { describe, expect, test } from "vitest";
 import { readSeries } from "../../src/data/read.ts";
-import { fit } from "../../src/workflows/fit.ts";
+import { fit } from "../support/built.ts";
 import { describeWithShared, readShared } from "../support/shared.ts";
 
 const codesOf = ({ warnings }) => warnings.map(({ code }) => code);

@@ -2,7 +2,7 @@ import { expect, test } from "vitest";
 import { readSeries } from "../../src/data/read.ts";
 import { smoothCounts } from "../../src/methods/gradient/smoother.ts";
 import { resultFiles } from "../../src/report/files.ts";
-import { fit } from "../../src/workflows/fit.ts";
+import { fit } from "../support/built.ts";
 import { seriesOf } from "../support/series.ts";
 import { dailyMeasles, errorsOf, intoReports, measlesBeta, outbreakIncidence } from "./series.ts";
 
