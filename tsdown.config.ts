@@ -5,9 +5,9 @@ export default defineConfig({
   format: "esm",
   platform: "node",
   fixedExtension: false,
-  // What a small fit loads is bundled, and so is a development dependency: CommonJS packages start slowly.
+  // The @stdlib packages are hundreds of small CommonJS files: bundled, they load several times faster.
   deps: { onlyBundle: false },
   // Names stay, for the traces of --debug.
-  minify: { compress: false, mangle: false, codegen: { removeWhitespace: true } },
+  minify: { compress: true, mangle: false, codegen: { removeWhitespace: true } },
   logLevel: "warn",
 });

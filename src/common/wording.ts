@@ -34,3 +34,8 @@ export function formatNumber(value: number, figures = 3): string {
   if (size < 1e-4 || size >= 1e10) return value.toExponential(figures - 1).replace(/\.?0*e\+?/, "e");
   return String(size >= 10 ** figures ? Math.round(value) : Number(value.toPrecision(figures)));
 }
+
+/** A whole number with commas between its thousands. `toLocaleString` would load locale data, for 25 ms. */
+export function formatWhole(value: number): string {
+  return String(Math.round(value)).replace(/\B(?=(\d{3})+$)/g, ",");
+}

@@ -1,5 +1,5 @@
 // Whether the fits agree on single numbers: the level of beta, R0, reporting.
-import { formatNumber } from "../../common/wording.ts";
+import { formatNumber, formatWhole } from "../../common/wording.ts";
 import { isRecurrent } from "../../data/series.ts";
 import type { Interval } from "../../methods/result.ts";
 import type { ComparedFit } from "../../workflows/compare/compare.ts";
@@ -66,7 +66,7 @@ function aboutSusceptibles(estimates: readonly Estimate[]): string {
   const left = ratioOf(estimates.map(({ estimate }, i) => estimate * pools[i]));
   if (Math.log(left) > Math.log(ratioOf(valuesOf(estimates))) / 2) return "";
   const [low, high] = [0, estimates.length - 1].map(
-    (i) => `${Number(pools[i].toPrecision(2)).toLocaleString("en-US")} for ${nameOf(estimates[i])}`,
+    (i) => `${formatWhole(Number(pools[i].toPrecision(2)))} for ${nameOf(estimates[i])}`,
   );
   return ` The difference goes with the mean number susceptible (${low}, ${high}), which counts show poorly: beta times that number differs only ${byRatio(left)}. A serological survey would settle it.`;
 }

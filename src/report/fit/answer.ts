@@ -1,5 +1,5 @@
 // The result in words, for the top of the summary and of the report.
-import { formatNumber } from "../../common/wording.ts";
+import { formatNumber, formatWhole } from "../../common/wording.ts";
 import { seasonsOf } from "../../data/clock.ts";
 import type { Series } from "../../data/series.ts";
 import type { MethodName } from "../../methods/options.ts";
@@ -137,7 +137,7 @@ export function seriesName({ provenance: { data } }: FitResult): string {
 }
 
 export function countOf(count: number, noun: string): string {
-  return `${count.toLocaleString("en-US")} ${noun}${count === 1 ? "" : "s"}`;
+  return `${formatWhole(count)} ${noun}${count === 1 ? "" : "s"}`;
 }
 
 /** "548 reports (3 missing), 1920-01-01 to 1940-12-17". */

@@ -1,3 +1,4 @@
+import { formatWhole } from "../../common/wording.ts";
 import { middleOf } from "../../data/series.ts";
 import type { FitResult, FittedRow } from "../../methods/result.ts";
 import { lastAtMost, quantiles } from "../../numerics/summaries.ts";
@@ -57,7 +58,7 @@ function coverageSentence(rows: readonly FittedRow[], level: number): string {
   if (inside.length === 0) return "";
   const count = inside.filter(Boolean).length;
   const share = Math.round((100 * count) / inside.length);
-  return `The ${formatPercent(level)} band holds ${count.toLocaleString("en-US")} of ${countOf(inside.length, "report")} (${share}%).`;
+  return `The ${formatPercent(level)} band holds ${formatWhole(count)} of ${countOf(inside.length, "report")} (${share}%).`;
 }
 
 export function samplingNote(rows: readonly FittedRow[]): string {
