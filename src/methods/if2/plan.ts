@@ -28,7 +28,7 @@ const REPLICATES = 5;
 const WANTED_VARIANCE = 0.25;
 const LEAST_PARTICLES = 384;
 /** Resampling must leave enough distinct particles to span the parameters that the data inform. */
-const PARTICLES_PER_PARAMETER = 25;
+const PARTICLES_PER_PARAMETER = 80;
 /** The most draws in one default filter: 160 of them then take some two minutes of one core. */
 const MOST_WORK = 6e7;
 const MOST_PARTICLES = 20_000;
