@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { FAMILY_NAMES } from "./file.ts";
 
 const formula = z.union([z.number(), z.string()]);

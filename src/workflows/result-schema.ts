@@ -1,5 +1,5 @@
 // The shape of result.json. It only checks: the reader hands back the user's own object, with every field.
-import { z } from "zod";
+import * as z from "zod";
 import { TIME_UNITS } from "../data/clock.ts";
 import { METHOD_NAMES } from "../methods/options.ts";
 
