@@ -12,6 +12,8 @@ export interface Progress {
 export interface Task<Input, Output> {
   /** The key in workflows/tasks.ts by which another process finds it. */
   name: string;
+  /** A rough time on one core, where it can be told in advance. It decides only how soon threads start. */
+  foreseenSeconds?(input: Input): number;
   run(input: Input, context: RunContext): Output | Promise<Output>;
 }
 

@@ -1,4 +1,5 @@
 import type { Task } from "../common/task.ts";
+import { sum } from "../numerics/summaries.ts";
 import { inlineRunner, type Listener, type Runner, taskContext } from "./inline.ts";
 import { connectThread, type Thread, type WorkerHandle } from "./thread.ts";
 
@@ -16,11 +17,12 @@ export interface Pool {
 }
 
 // A worker takes a few tenths of a second to load and compile what the calling thread already has. So tasks
-// begin in the calling thread, and move to workers only once the run has shown that it is long.
+// begin in the calling thread, and move to workers only once the run is foreseen or seen to be long.
 const MS_TO_OBSERVE = 250;
 const MS_WORTH_SHARING = 1000;
-// For as long, the calling thread counts as one of the threads. It then retires, as it is slow to hand out tasks while it works.
-const MS_TO_TAKE_PART = 8000;
+// The calling thread counts as one of the threads, but is slow to hand out tasks while it works. It retires once
+// the workers have waited for longer than it takes to start one more.
+const MS_OF_A_START = 500;
 
 /** Shares tasks among worker threads, which it starts when they pay and keeps for later calls. */
 export function createPool({ threads, startWorker, pause, signal }: PoolOptions): Pool {
@@ -105,7 +107,8 @@ export function createPool({ threads, startWorker, pause, signal }: PoolOptions)
       while (!failed && next < inputs.length && running.size < (sharing ? threads : 1)) {
         const index = next++;
         running.add(index);
-        const takesPart = started.size < threads && msInline + performance.now() - began < MS_TO_TAKE_PART;
+        const msWasted = sum([...started].map((thread) => thread.msUnattended()));
+        const takesPart = started.size < threads && msWasted < MS_OF_A_START;
         const isHere = !isWorkingHere && (!sharing || takesPart);
         isWorkingHere ||= isHere;
         (isHere ? runHere(index) : runThere(index))
@@ -123,6 +126,7 @@ export function createPool({ threads, startWorker, pause, signal }: PoolOptions)
 
     signal?.throwIfAborted();
     signal?.addEventListener("abort", cancel);
+    sharing ||= 1000 * sum(inputs.map((input) => task.foreseenSeconds?.(input) ?? 0)) > MS_WORTH_SHARING;
     dispatch();
     await settled;
     signal?.removeEventListener("abort", cancel);

@@ -10,7 +10,7 @@ export interface TaskRequest {
   taskName: string;
   input: unknown;
 }
-type Reply = { share: number } | { output: unknown } | { failure: Failure };
+type Reply = { share: number } | { output: unknown; sentAt: number } | { failure: Failure };
 
 /** A Web Worker, or a `Worker` of `node:worker_threads`. */
 export interface WorkerHandle {
@@ -23,6 +23,8 @@ interface NodeEmitter {
 }
 
 export interface Thread {
+  /** How long its outputs have lain unread in all, because the calling thread was busy. */
+  msUnattended(): number;
   /** One task at a time. */
   run(request: TaskRequest, advanced: (share: number) => void): Promise<unknown>;
   /** Stops it, even in mid-task; that task's promise then never settles. */
@@ -49,7 +51,11 @@ function onCrash(worker: WorkerHandle, crashed: (reason: string) => void): void 
 export function connectThread(worker: WorkerHandle): Thread {
   let receive: ((reply: Reply) => void) | null = null;
   let crash: Reply | null = null;
-  listen<Reply>(worker, (reply) => receive?.(reply));
+  let msUnattended = 0;
+  listen<Reply>(worker, (reply) => {
+    if ("sentAt" in reply) msUnattended += Date.now() - reply.sentAt;
+    receive?.(reply);
+  });
   onCrash(worker, (reason) => {
     const problem = `A worker thread stopped: ${reason.replace(/\.$/, "")}.`;
     const remedy = "If memory ran out, use fewer threads or particles; --threads 1 needs no worker.";
@@ -57,6 +63,7 @@ export function connectThread(worker: WorkerHandle): Thread {
     receive?.(crash);
   });
   return {
+    msUnattended: () => msUnattended,
     run: (request, advanced) =>
       new Promise((resolve, reject) => {
         receive = (reply: Reply): void => {
@@ -88,7 +95,7 @@ export function serveTasks(port: { postMessage(reply: Reply): void }, findTask: 
   listen<TaskRequest>(port, async ({ taskName, input }) => {
     try {
       const task = await findTask(taskName);
-      port.postMessage({ output: await task.run(input as never, context) });
+      port.postMessage({ output: await task.run(input as never, context), sentAt: Date.now() });
     } catch (error) {
       port.postMessage({ failure: failureOf(error) });
     }

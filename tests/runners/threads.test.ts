@@ -46,6 +46,11 @@ describe("threads", () => {
     expect(done.at(-1)).toBe(5);
   });
 
+  test("work that is foreseen to be long is shared from the start", async () => {
+    const outputs = await map(withWorkers().options, [{}, {}], { ...ECHO, foreseenSeconds: () => 1 });
+    expect(outputs.map((output) => output.threadId === threadId)).toEqual([true, false]);
+  });
+
   test("a map inside a task runs in that task's thread", async () => {
     const [, output] = await map(withWorkers().options, [{ ms: 400 }, {}], NESTED);
     expect(output.threadId).not.toBe(threadId);

@@ -1,6 +1,8 @@
 // The bootstrap particle filter, with systematic resampling at every report.
+
 import { FitError } from "../../common/errors.ts";
 import type { RunContext } from "../../common/task.ts";
+import type { Series } from "../../data/series.ts";
 import { checkStepCount } from "./step-size.ts";
 import type { FilterHooks, FilterResult, Swarm } from "./types.ts";
 
@@ -67,4 +69,11 @@ export async function runFilterWithProgress(
   for (const done of filterReports(swarm, seed, hooks, result))
     await context.step({ stage: "Filtering", done, total });
   return result;
+}
+
+/** For a model of a few flows, on a core of today. */
+const SECONDS_PER_PARTICLE_STEP = 2.5e-8;
+
+export function roughSecondsToFilter({ rows }: Series, dt: number, particles: number): number {
+  return (SECONDS_PER_PARTICLE_STEP * particles * (rows[rows.length - 1].end - rows[0].start)) / dt;
 }

@@ -4,7 +4,7 @@ import type { Warning } from "../../common/warning.ts";
 import type { Series } from "../../data/series.ts";
 import { bindModel } from "../../model/bind.ts";
 import type { Model, ModelSpec } from "../../model/model.ts";
-import { runFilterWithProgress } from "./filter.ts";
+import { roughSecondsToFilter, runFilterWithProgress } from "./filter.ts";
 import { createSwarm } from "./swarm.ts";
 import type { FilterResult, SwarmSettings } from "./types.ts";
 
@@ -12,7 +12,7 @@ export interface FilterInput {
   spec: ModelSpec;
   series: Series;
   values: number[];
-  settings: SwarmSettings;
+  settings: SwarmSettings & { dt: number };
   seed: number;
 }
 
@@ -32,6 +32,7 @@ function startingAt(model: Model, values: readonly number[]): Model {
 
 export const FILTER_TASK: Task<FilterInput, FilterOutput> = {
   name: "particles/filter",
+  foreseenSeconds: ({ series, settings: { dt, particles } }) => roughSecondsToFilter(series, dt, particles),
   async run(
     { spec, series, values, settings, seed }: FilterInput,
     context: RunContext,

@@ -2,7 +2,7 @@
 // which are perturbed less in each pass through the data, so that resampling drives them to the maximum.
 import type { RunContext, Task } from "../../../common/task.ts";
 import { gaussianLikelihood } from "../../../engines/gaussian/likelihood.ts";
-import { runFilterWithProgress } from "../../../engines/particles/filter.ts";
+import { roughSecondsToFilter, runFilterWithProgress } from "../../../engines/particles/filter.ts";
 import type { FilterHooks, Swarm } from "../../../engines/particles/types.ts";
 import { bindModel } from "../../../model/bind.ts";
 import { withValues } from "../../../model/fitted.ts";
@@ -151,5 +151,7 @@ export async function climbByFiltering(input: ClimbInput, context: RunContext): 
 
 export const CLIMB_TASK: Task<ClimbInput, ClimbOutput> = {
   name: "particle-fit/climb",
+  foreseenSeconds: ({ problem: { series, dt }, phases, particles }) =>
+    sum(phases.map(({ iterations }) => iterations * roughSecondsToFilter(series, dt, particles))),
   run: climbByFiltering,
 };
