@@ -1,6 +1,6 @@
 import { InputError } from "../common/errors.ts";
 import type { Warning } from "../common/warning.ts";
-import type { Clock, TimeUnit } from "./clock.ts";
+import { type Clock, seasonsOf, type TimeUnit } from "./clock.ts";
 
 /** One report. Times are in the series' unit; reports are in order, and each starts where the last ended. */
 export interface Report {
@@ -53,6 +53,13 @@ export function middleOf(report: Report): number {
 
 export function meanReportLength({ rows }: Series): number {
   return (rows[rows.length - 1].end - rows[0].start) / rows.length;
+}
+
+/** How many seasonal periods a series spans; 0 where the period is unknown. A `period` of null is a year. */
+export function cyclesIn(series: Series, period: number | null): number {
+  return (
+    (series.rows.length * meanReportLength(series)) / (seasonsOf(series.clock, period)?.period ?? Infinity)
+  );
 }
 
 /** A series is recurrent where births replenish the susceptibles. */

@@ -22,7 +22,7 @@ export function withValues(
   values: ArrayLike<number>,
   weights?: ReadonlyMap<string, number>,
 ): ModelSpec {
-  const { file, t0, period } = model.spec;
+  const { file, t0, period, limited } = model.spec;
   const entries: [string, ParameterEntry][] = [];
   model.parameters.forEach(({ name, range, estimated, curve }, i) => {
     const entry = entryOf(file, name);
@@ -45,5 +45,5 @@ export function withValues(
     const span = penalty && !periodic ? spanOf(entry, model.series) : undefined;
     entries.push([name, { ...entry, coefficients, ...(span && { span }), ...(weight && { weight }) }]);
   }
-  return withEntries({ file, t0, period }, Object.fromEntries(entries));
+  return withEntries({ file, t0, period, ...(limited && { limited }) }, Object.fromEntries(entries));
 }

@@ -17,6 +17,8 @@ export interface ModelSpec {
   fixedIfBetaVaries?: Record<string, number>;
   /** Estimated parameters that may drift slowly, where the data ask for it. */
   mayDrift?: string[];
+  /** Parameters whose range is not the user's, but keeps the stochastic model's rates within reach. */
+  limited?: string[];
 }
 
 export interface Prior {

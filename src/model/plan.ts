@@ -8,14 +8,9 @@ import { BUILT_INS, type BuiltInName } from "./built-ins.ts";
 import type { ModelFile } from "./file.ts";
 import type { ModelSpec } from "./model.ts";
 import { BUILT_IN_NAMES, type ModelOptions } from "./options.ts";
-import {
-  adaptRenewal,
-  applyDefaults,
-  applyPopulation,
-  dropIdleParts,
-  limitFastRates,
-} from "./planning/defaults.ts";
+import { adaptRenewal, applyDefaults, applyPopulation, dropIdleParts } from "./planning/defaults.ts";
 import { Draft, type Purpose } from "./planning/draft.ts";
+import { limitFastRates } from "./planning/fast-rates.ts";
 import { applyFamily, applyObserve } from "./planning/observation.ts";
 import {
   applyAssignments,
@@ -113,8 +108,8 @@ export async function planModel(
   applyHolidays(draft);
   applyDayOfWeek(draft);
   applyAssignments(draft);
-  if (builtIn) limitFastRates(draft);
   if (builtIn) dropIdleParts(draft);
+  limitFastRates(draft);
   describeObservations(draft);
   checkSuitability(bindModel(draft.spec, series), draft);
   return { spec: draft.spec, assumptions: draft.assumptions, warnings: draft.warnings };

@@ -144,3 +144,50 @@ describe("the forms of beta", () => {
     expect(wet).toBeGreaterThan(dry);
   });
 });
+
+describe("waning immunity over several years", () => {
+  const years = seriesOf(Array(20).fill(COUNTS).flat(), { population: 1e6, unit: "week" });
+  const options = { model: "sirs", infectiousPeriod: 1 };
+
+  test("reporting is estimated whatever the season does, and full susceptibility is questioned", async () => {
+    const { spec, estimated, s0, codes } = await plan(years, options);
+    expect([spec.fixedIfBetaVaries, s0, codes]).toEqual([undefined, 1, ["assumed-all-susceptible"]]);
+    expect(estimated).toContain("rho");
+    expect((await plan(years, { ...options, estimate: ["s0"], beta: "seasonal" })).codes).toEqual([]);
+  });
+
+  test("a beta that does not repeat, or one outbreak, still cannot tell reporting", async () => {
+    expect((await plan(years, { ...options, beta: "walk" })).rho).toBe(1);
+    expect(await plan(outbreak, options)).toMatchObject({
+      spec: { fixedIfBetaVaries: { rho: 1 } },
+      codes: [],
+    });
+  });
+});
+
+describe("the limit on fast rates", () => {
+  const model = (rate, parameters) => ({
+    initial: { S: 990, I: 10 },
+    flows: { infection: { from: "S", to: "I", rate: "b * I / 1000" }, end: { from: "I", rate } },
+    parameters: { b: {}, ...parameters },
+    observe: { cases: { incidence: "infection", family: "poisson" } },
+  });
+
+  test.each([
+    ["a rate", "x", {}, [0, 15]],
+    ["a rate of one of three stages", "3 * x", {}, [0, 5]],
+    ["a stay", "1 / x", {}, [0.0667, null]],
+    ["a fast start", "x", { start: 4 }, [0, 80]],
+    ["a wide prior", "x", { prior: "uniform(0, 200)" }, [0, 200]],
+    ["the user's range", "x", { range: [0, null] }, [0, null]],
+  ])("%s", async (_, rate, entry, range) => {
+    const { b, x } = await plan(outbreak, { model: model(rate, { x: entry }) });
+    expect([b, x]).toEqual([{}, { ...entry, range }]);
+  });
+
+  test("it is stated, and spares deterministic methods and parameters that can offset each other", async () => {
+    expect((await plan(outbreak)).assumptions.join()).toMatch(/gamma is at most 15/);
+    expect((await plan(outbreak, {}, "deterministic")).gamma).toEqual({});
+    expect((await plan(outbreak, { model: model("x / y", { x: {}, y: {} }) })).spec.limited).toBeUndefined();
+  });
+});

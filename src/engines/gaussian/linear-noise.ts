@@ -3,6 +3,7 @@ import { InputError } from "../../common/errors.ts";
 import { compile } from "../../model/expression/compile.ts";
 import { INSIDE, inputsAt } from "../../model/inputs.ts";
 import type { Model } from "../../model/model.ts";
+import { clamp } from "../../numerics/summaries.ts";
 import { InputGrid } from "./input-grid.ts";
 import { layoutOf, momentEquations } from "./moment-equations.ts";
 import { clearTotal, type Dynamics, momentsLength, type Pass } from "./moments.ts";
@@ -10,7 +11,8 @@ import { clearTotal, type Dynamics, momentsLength, type Pass } from "./moments.t
 /** A step is at most this share of the fastest time scale; at twice that, found afterwards, it is redone. */
 const STEP_SHARE = 0.45;
 const STEPS_PER_SEASON = 16;
-const MAX_STEPS = 4096;
+/** The steps allowed in one piece. A long series shares a budget, as the inputs at every step are kept in memory. */
+const MAX_STEPS = { ofAll: 2 ** 18, least: 128, most: 4096 };
 /** The work grows with the cube of the number of compartments. */
 const MAX_SIZE = 40;
 
@@ -75,6 +77,7 @@ export function linearNoiseDynamics(model: Model): Dynamics {
     input.kind === "curve" ? input.periodic : input.name === "season",
   );
   const leastPace = isSeasonal && model.seasons ? (STEP_SHARE * STEPS_PER_SEASON) / model.seasons.period : 0;
+  const maxSteps = clamp(MAX_STEPS.ofAll / pieces.flat().length, MAX_STEPS.least, MAX_STEPS.most);
   const width = model.inputs.length;
   const before = new Float64Array(momentsLength(size));
 
@@ -86,7 +89,7 @@ export function linearNoiseDynamics(model: Model): Dynamics {
     let grid = gridOf(model, piece, piece.steps || 1);
     grid.refresh(values);
     before.set(moments);
-    for (let steps = stepsFor(pace(moments, values, grid.inputs, 0), length); steps <= MAX_STEPS; ) {
+    for (let steps = stepsFor(pace(moments, values, grid.inputs, 0), length); steps <= maxSteps; ) {
       if (steps !== piece.steps) {
         grid = gridOf(model, piece, steps);
         grid.refresh(values);

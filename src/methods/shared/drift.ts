@@ -2,7 +2,7 @@
 // Left out, either one biases beta while the fit still looks good.
 import { FitError } from "../../common/errors.ts";
 import type { RunContext } from "../../common/task.ts";
-import { meanReportLength } from "../../data/series.ts";
+import { cyclesIn } from "../../data/series.ts";
 import type { Likelihood } from "../../engines/likelihood.ts";
 import { bindModel } from "../../model/bind.ts";
 import { entryOf, isEstimated } from "../../model/file.ts";
@@ -10,8 +10,14 @@ import { withEntries } from "../../model/fitted.ts";
 import type { Model, ModelSpec } from "../../model/model.ts";
 import { clamp, mean } from "../../numerics/summaries.ts";
 import { bestWeights, evidenceAt } from "./evidence.ts";
-import type { Fitter } from "./form-search.ts";
-import { findOptimum, logMarginalLikelihood, type Optimum, RACE_TOLERANCE, type Weighed } from "./optimum.ts";
+import {
+  type Fitter,
+  findOptimum,
+  logMarginalLikelihood,
+  type Optimum,
+  RACE_TOLERANCE,
+  type Weighed,
+} from "./optimum.ts";
 import { courseOf, transferValues } from "./transfer.ts";
 
 /** With a trend, beta is the product of these two. */
@@ -45,9 +51,9 @@ function withTrend(spec: ModelSpec, knots: number): ModelSpec {
   return extended;
 }
 
-function extensionsOf({ spec, series, seasons }: Model, mayTrend: boolean): Extension[] {
+function extensionsOf({ spec, series }: Model, mayTrend: boolean): Extension[] {
   // Without a known period, 26 reports stand for a year.
-  const cycles = series.rows.length / (seasons ? seasons.period / meanReportLength(series) : 26);
+  const cycles = cyclesIn(series, spec.period) || series.rows.length / 26;
   if (cycles < FEWEST_CYCLES) return [];
   const knots = clamp(Math.round(cycles / 2), 6, 30);
   const drifts = (spec.mayDrift ?? []).flatMap((name): Extension[] => {

@@ -2,8 +2,7 @@
 import { FitError } from "../../common/errors.ts";
 import type { RunContext } from "../../common/task.ts";
 import type { Warning } from "../../common/warning.ts";
-import { meanReportLength } from "../../data/series.ts";
-import type { Likelihood } from "../../engines/likelihood.ts";
+import { cyclesIn, meanReportLength } from "../../data/series.ts";
 import { bindModel } from "../../model/bind.ts";
 import { variablesIn } from "../../model/expression/tree.ts";
 import { isVarying, type VaryingEntry } from "../../model/file.ts";
@@ -18,20 +17,9 @@ import type { FormChoice } from "../result.ts";
 import { effectiveParameters } from "./covariance.ts";
 import { withEachDrift } from "./drift.ts";
 import { curveWithOpenJumps, findJumps } from "./jump-fit.ts";
-import { findOptimum, type Optimum, RACE_TOLERANCE, type Weighed, weigh } from "./optimum.ts";
+import { type Fitter, findOptimum, type Optimum, RACE_TOLERANCE, type Weighed, weigh } from "./optimum.ts";
 import { estimatedIn } from "./posterior.ts";
 import { courseOf, transferValues } from "./transfer.ts";
-
-/** What a method brings to the search. */
-export interface Fitter {
-  likelihoodOf(model: Model): Likelihood;
-  /** The best optimum of a model from the method's own starts. It throws where the model cannot be run. */
-  fitAfresh(model: Model, likelihood: Likelihood, stage: string): Promise<Optimum>;
-  /** Whether reporting and the level of a seasonal beta may drift, where the data ask for it. */
-  allowsDrift?: boolean;
-  /** Forms that `auto` does not try. */
-  skips?: readonly string[];
-}
 
 export interface FormFit {
   optimum: Optimum;
@@ -80,11 +68,11 @@ const ranked = (candidates: readonly Candidate[]): Candidate[] =>
 
 /** The forms that the series is long enough to show; the first is flexible, and starts the others. */
 function candidateForms(model: Model, entry: VaryingEntry): string[] {
-  const { series, seasons } = model;
+  const { series, seasons, spec } = model;
   const form = parseForm(entry.varies);
   const covariates = form.name === "auto" ? form.covariates.map((column) => `covariate:${column}`) : [];
   const isSeasonal =
-    seasons && seasons.period >= 3.999 * meanReportLength(series) && cyclesIn(model) >= 1.999;
+    seasons && seasons.period >= 3.999 * meanReportLength(series) && cyclesIn(series, spec.period) >= 1.999;
   const term = seasons?.calendar || entry.holidays ? ["term"] : [];
   const trends = series.rows.length >= 6 ? ["smooth", "walk"] : [];
   const abrupt = trends.length > 0 ? ["jumps"] : [];
@@ -101,10 +89,6 @@ function candidateForms(model: Model, entry: VaryingEntry): string[] {
         ...abrupt,
       ]
     : [...trends, ...covariates, "constant", ...abrupt];
-}
-
-function cyclesIn({ series, seasons }: Model): number {
-  return seasons ? (series.rows.length * meanReportLength(series)) / seasons.period : 0;
 }
 
 /** True where environmental noise is estimated and could be zero: beta has no changes left to explain. */
@@ -175,7 +159,8 @@ async function searchForms(search: Search, name: string, entry: VaryingEntry): P
   const failures: FitError[] = [];
   const open = bindModel(spec, series);
   for (const form of candidateForms(open, entry)) {
-    if (search.fitter.skips?.includes(form) || !isWorthTrying(form, found, cyclesIn(open))) continue;
+    if (search.fitter.skips?.includes(form) || !isWorthTrying(form, found, cyclesIn(series, spec.period)))
+      continue;
     const fixed = form === "constant" ? {} : spec.fixedIfBetaVaries;
     const model = bindModel(withEntries(spec, { [name]: { ...entry, varies: form }, ...fixed }), series);
     try {

@@ -42,6 +42,17 @@ export interface OptimumSettings {
   stage?: string;
 }
 
+/** What a method brings to the search among forms and drifts. */
+export interface Fitter {
+  likelihoodOf(model: Model): Likelihood;
+  /** The best optimum of a model from the method's own starts. It throws where the model cannot be run. */
+  fitAfresh(model: Model, likelihood: Likelihood, stage: string): Promise<Optimum>;
+  /** Whether reporting and the level of a seasonal beta may drift, where the data ask for it. */
+  allowsDrift?: boolean;
+  /** Forms that `auto` does not try. */
+  skips?: readonly string[];
+}
+
 /** In log likelihood: close enough to compare fits. */
 export const RACE_TOLERANCE = 0.05;
 

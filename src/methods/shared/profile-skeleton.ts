@@ -5,10 +5,10 @@ import { flowSizes } from "../../engines/ode/equations.ts";
 import { odeLikelihood } from "../../engines/ode/likelihood.ts";
 import { bindModel } from "../../model/bind.ts";
 import { variablesIn } from "../../model/expression/tree.ts";
+import { entryOf, isEstimated } from "../../model/file.ts";
 import { withEntries } from "../../model/fitted.ts";
 import { curvesOf } from "../../model/inputs.ts";
 import type { Model } from "../../model/model.ts";
-import { BUILT_IN_NAMES } from "../../model/options.ts";
 import { onBound } from "./covariance.ts";
 import { isReplenished } from "./growth.ts";
 import { nuisancesOf } from "./identifiability.ts";
@@ -22,15 +22,13 @@ const STARTS = 4;
 const TOLERANCE = 0.01;
 const TIE = 0.1;
 
-/** The limit that a stochastic fit puts on a built-in's rates would cut a ridge short. */
-function withoutLimits({ spec, series, flows, parameters }: Model): Model {
-  const isBuiltIn = BUILT_IN_NAMES.some((name) => name === spec.file.name);
-  const limited = flows.flatMap(({ rate }) =>
-    isBuiltIn && rate.kind === "parameter" && parameters[rate.index].needsStart
-      ? [[parameters[rate.index].name, {}]]
-      : [],
-  );
-  return bindModel(withEntries(spec, Object.fromEntries(limited)), series);
+/** The limits that a stochastic fit puts on rates would cut a ridge short. */
+function withoutLimits({ spec, series }: Model): Model {
+  const freed = (spec.limited ?? []).flatMap((name) => {
+    const entry = entryOf(spec.file, name);
+    return isEstimated(entry) ? [[name, { ...entry, range: undefined }]] : [];
+  });
+  return bindModel(withEntries(spec, Object.fromEntries(freed)), series);
 }
 
 /** The deterministic fit of one outbreak with several unknown rates; null for other fits, and where it is worse. */

@@ -1,5 +1,5 @@
 // Starting values for any model and series.
-import { meanReportLength, middleOf } from "../../data/series.ts";
+import { cyclesIn, meanReportLength, middleOf } from "../../data/series.ts";
 import { add, type Expr, variablesIn } from "../../model/expression/tree.ts";
 import { dispersionFor } from "../../model/families.ts";
 import { curvesOf, initialState, startingValues, valueAt } from "../../model/inputs.ts";
@@ -223,7 +223,7 @@ function selfStarts(model: Model): Float64Array[] {
   const wanes = flows.some(({ from, to }) => from !== null && compartments[to ?? -1] === "S");
   const beta = quantities.get("beta");
   const changes = beta !== undefined && variablesIn([beta], "input").length > 0;
-  const isShort = !model.seasons || series.rows.length * meanReportLength(series) < 2 * model.seasons.period;
+  const isShort = cyclesIn(series, model.spec.period) < 2;
   return [
     ...(isReplenished || wanes ? recurrentStarts(setting, isReplenished ? births : null) : []),
     ...(changes && (!isReplenished || isShort) ? [trackingStart(setting)] : []),

@@ -1,8 +1,7 @@
 // Trajectory matching: the process is the solution of the model's equations, and all error is in the reports.
 import type { RunContext } from "../../common/task.ts";
 import type { Warning } from "../../common/warning.ts";
-import { seasonsOf } from "../../data/clock.ts";
-import { isRecurrent, meanReportLength, middleOf } from "../../data/series.ts";
+import { cyclesIn, isRecurrent, middleOf } from "../../data/series.ts";
 import { Integrator } from "../../engines/ode/integrator.ts";
 import { odeLikelihood } from "../../engines/ode/likelihood.ts";
 import { requireEquations } from "../../engines/ode/path.ts";
@@ -68,8 +67,7 @@ async function search(request: FitRequest, context: RunContext): Promise<FormFit
   };
   // Over many epidemics a wandering beta only soaks up the process noise, and its fit takes minutes to fail.
   const { series, spec } = request;
-  const period = seasonsOf(series.clock, spec.period)?.period ?? Infinity;
-  const isLong = isRecurrent(series) && series.rows.length * meanReportLength(series) > MANY_CYCLES * period;
+  const isLong = isRecurrent(series) && cyclesIn(series, spec.period) > MANY_CYCLES;
   const skips = isLong ? ["smooth", "walk", "jumps"] : [];
   const found = await fitForms(request, { likelihoodOf: odeLikelihood, fitAfresh, skips }, context);
   return { ...found, starts: startsOf.get(found.optimum.model) ?? [] };

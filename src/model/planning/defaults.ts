@@ -1,15 +1,15 @@
 // The defaults of the built-in models, in the order of docs/models.md. Each is recorded as an assumption.
-import { formatNumber, listInWords } from "../../common/wording.ts";
-import { isRecurrent, meanReportLength, type Series } from "../../data/series.ts";
+import type { Warning } from "../../common/warning.ts";
+import { formatNumber } from "../../common/wording.ts";
+import { cyclesIn, isRecurrent, meanReportLength, type Series } from "../../data/series.ts";
 import { mean } from "../../numerics/summaries.ts";
 import { entryOf, isEstimated } from "../file.ts";
-import { parseForm } from "../forms/form.ts";
+import { PERIODIC_FORMS, parseForm } from "../forms/form.ts";
 import type { Draft } from "./draft.ts";
 import { applyBetaForm, refuseOption, transmissionParameter } from "./overrides.ts";
 
 /** Zeros in a row after which returning cases are taken to come from elsewhere. */
 const FADE_OUT_REPORTS = 3;
-const MOST_STAYS_PER_REPORT = 15;
 
 /** The population as a fixed N where it never changes, else as the data's column. */
 export function applyPopulation(draft: Draft): void {
@@ -25,6 +25,17 @@ function meanPopulation(draft: Draft): number {
   return given > 0 ? given : mean(draft.series.rows.map(({ population }) => population ?? Number.NaN));
 }
 
+/** Over several years, waning immunity replenishes the susceptibles as births do. */
+function wanesOverYears({ builtIn, series, spec, isFit }: Draft): boolean {
+  return isFit && builtIn === "sirs" && cyclesIn(series, spec.period) >= 1.999;
+}
+
+const ALL_SUSCEPTIBLE: Warning = {
+  code: "assumed-all-susceptible",
+  message:
+    "Everyone was taken to be susceptible at the start. If the disease was already circulating, that is untrue, and beta and R0 come out too low: add --estimate s0.",
+};
+
 function decideDemography(draft: Draft): void {
   const { series } = draft;
   if (series.rows[0].population === null && !draft.mentions("N")) {
@@ -37,6 +48,7 @@ function decideDemography(draft: Draft): void {
   }
   if (series.rows[0].births !== null && !draft.mentions("births")) draft.remove("births");
   if (!isRecurrent(series)) {
+    if (wanesOverYears(draft) && !draft.mentions("s0")) draft.warnings.push(ALL_SUSCEPTIBLE);
     if (draft.mentions("mu") || draft.mentions("births")) return;
     const susceptible = draft.mentions("s0") ? "" : ", with everyone but the first infectives susceptible";
     draft.assumptions.push(`The population is closed${susceptible}.`);
@@ -86,10 +98,12 @@ function decideReporting(draft: Draft, form: string): void {
     draft.put("rho", 1);
     draft.warnings.push({ code: "assumed-full-reporting", message: fullReportingMessage(cause) });
   };
+  const { name } = parseForm(form);
   if (draft.estimates("N") && !isRecurrent(draft.series)) confounded("the size of the population");
   else if (isRecurrent(draft.series)) draft.spec.mayDrift = ["rho"];
-  else if (parseForm(form).name === "auto") draft.spec.fixedIfBetaVaries = { rho: 1 };
-  else if (parseForm(form).name !== "constant") confounded("a changing beta");
+  else if (wanesOverYears(draft) && (name === "auto" || PERIODIC_FORMS.includes(name))) return;
+  else if (name === "auto") draft.spec.fixedIfBetaVaries = { rho: 1 };
+  else if (name !== "constant") confounded("a changing beta");
 }
 
 export function fullReportingMessage(cause: string): string {
@@ -166,25 +180,6 @@ export function applyDefaults(draft: Draft, defaultForm: string): void {
   if (form !== "constant" || beta !== undefined) applyBetaForm(draft, form);
   decideReporting(draft, form);
   decideNoise(draft);
-}
-
-/**
- * With a stay far shorter than a report and R0 near 1, a stochastic model is pure noise, which can fit any few
- * counts and takes ever more steps to run. So a rate that is estimated with no start has an upper limit.
- */
-export function limitFastRates(draft: Draft): void {
-  if (draft.purpose !== "stochastic") return;
-  const most = MOST_STAYS_PER_REPORT / meanReportLength(draft.series);
-  const open = ["gamma", "kappa", "delta"].filter((name) => {
-    const entry = entryOf(draft.file, name);
-    return isEstimated(entry) && entry.start === undefined;
-  });
-  for (const name of open) draft.put(name, { range: [0, most] });
-  if (open.length > 0) {
-    draft.assumptions.push(
-      `${listInWords(open)} ${open.length > 1 ? "are" : "is"} at most ${formatNumber(most)}, a stay of 1/${MOST_STAYS_PER_REPORT} of a report; --start lifts that limit.`,
-    );
-  }
 }
 
 /** Drops the flows that can move nobody and, but in a simulation, the recovered where nothing reads them. */
