@@ -2,7 +2,6 @@ import { version } from "../../package.json";
 import { InputError } from "../common/errors.ts";
 import { checkOptions, flagOf } from "../common/options.ts";
 import type { RunContext } from "../common/task.ts";
-import type { Warning } from "../common/warning.ts";
 import { listInWords } from "../common/wording.ts";
 import { checkSeries, isRecurrent, type Series } from "../data/series.ts";
 import type { FitRequest, Method } from "../methods/method.ts";
@@ -19,6 +18,7 @@ import { MODEL_OPTIONS } from "../model/options.ts";
 import { type ModelPlan, planModel } from "../model/plan.ts";
 import { asFiniteData } from "./finite-data.ts";
 import { withoutLeadingGap } from "./leading-gap.ts";
+import { unansweredWarnings } from "./reader-warnings.ts";
 import { type RunOptions, splitRunOptions, withContext } from "./run-options.ts";
 
 /** The options that every method takes. */
@@ -42,12 +42,6 @@ function withoutSettings(options: FitOptions, settings: readonly string[] = []):
   const set = Object.entries(options.set ?? {}).filter(([name]) => !settings.includes(name));
   const estimate = options.estimate?.filter((name) => !settings.includes(name));
   return { ...options, set: Object.fromEntries(set), estimate };
-}
-
-/** The reader's warnings, less its doubt about values that are not counts where the model expects such. */
-function unansweredWarnings({ series, spec }: FitRequest): Warning[] {
-  const isContinuous = Object.values(spec.file.observe).some(({ family }) => family?.endsWith("normal"));
-  return series.warnings.filter(({ code }) => !(isContinuous && code === "not-counts"));
 }
 
 /** The `laplace` fit of the same model, without its own particle check or profiles. */
@@ -107,7 +101,7 @@ export async function runFit(
     df,
     aic: logLik === null || df === null ? null : 2 * (df - logLik),
     ...tables,
-    warnings: [...unansweredWarnings(request), ...plan.warnings, ...warnings],
+    warnings: [...unansweredWarnings(series, plan.spec), ...plan.warnings, ...warnings],
     assumptions: plan.assumptions,
     details,
     fittedModel,

@@ -9,6 +9,7 @@ import { MODEL_OPTIONS } from "../model/options.ts";
 import { planModel } from "../model/plan.ts";
 import { asFiniteData } from "./finite-data.ts";
 import { LOGLIK_OPTIONS, type LoglikOptions } from "./loglik-options.ts";
+import { unansweredWarnings } from "./reader-warnings.ts";
 import { type RunOptions, splitRunOptions, withContext } from "./run-options.ts";
 
 export interface LoglikResult {
@@ -53,7 +54,7 @@ export async function runLoglik(
       effectiveSize: found.effectiveSize[i],
     })),
     assumptions: plan.assumptions,
-    warnings: [...series.warnings, ...plan.warnings, ...found.warnings],
+    warnings: [...unansweredWarnings(series, plan.spec), ...plan.warnings, ...found.warnings],
   });
 }
 

@@ -71,6 +71,14 @@ test("a file over the limit is refused by its size", () => {
   expect(betafit(["data", path])).toMatchObject({ status: 2, stderr: expect.stringMatching(/200 MB/) });
 });
 
+test("loglik does not ask for the continuous family that it was given", () => {
+  const input = lines("day,cases", "1,1.5", "2,2.244", "3,4", "4,2");
+  const model = ["--population", "100", "--family", "normal", "--particles", "50"];
+  const values = ["beta=1", "gamma=0.5", "sd=2"].flatMap((value) => ["--set", value]);
+  const { warnings } = betafitJson(["loglik", "-", ...model, ...values], { input });
+  expect(warnings.map(({ code }) => code)).not.toContain("not-counts");
+});
+
 test("fractions are not fitted as counts", () => {
   const input = lines("day,cases", "1,1.5", "2,2.244", "3,4", "4,2");
   const { status, stderr } = betafit(["fit", "-", "--population", "100"], { input });
