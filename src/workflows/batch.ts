@@ -7,7 +7,8 @@ import type { Series } from "../data/series.ts";
 import type { FitOptions } from "../methods/options.ts";
 import type { FitResult } from "../methods/result.ts";
 import type { Coupling } from "../methods/tsir/coupling/result.ts";
-import { ATTEMPT_FIT, describeFailure, type FitFailure } from "./fit-tasks.ts";
+import { planFit } from "./fit.ts";
+import { ATTEMPT_FIT, describeFailure, type FitFailure, type FitJob } from "./fit-tasks.ts";
 import { type RunOptions, splitRunOptions, withContext } from "./run-options.ts";
 
 export type NamedFit = { name: string } & FitResult;
@@ -39,6 +40,17 @@ function refuseIfAllRefused(fits: Batch["fits"]): void {
   throw new InputError({ code, problem, remedy: error });
 }
 
+/** Null unless every job is refused before any work. A wrong option then need not wait in a cluster's queue. */
+async function earlyRefusals(jobs: readonly FitJob[]): Promise<FitFailure[] | null> {
+  const refusals: FitFailure[] = [];
+  for (const { series, options } of jobs) {
+    const failure = await planFit(series, options).then(() => null, describeFailure);
+    if (!failure?.refused) return null;
+    refusals.push(failure);
+  }
+  return refusals;
+}
+
 function warningsOf(fits: Batch["fits"]): Warning[] {
   const about = (code: string, entries: Batch["fits"], what: string): Warning[] => {
     const names = listInWords(entries.map(({ name }) => name));
@@ -63,7 +75,9 @@ export async function runBatch(
     (options.coupling ?? options.locations) === undefined ? null : await import("./coupling/couple.ts");
   const coupled = await coupler?.couplePlaces(read, names, options, context);
   const jobs = coupled?.jobs ?? read.map((series) => ({ series, options }));
-  const outcomes = (await context.map(ATTEMPT_FIT, jobs, `Fitting ${jobs.length} series`)).map((outcome) =>
+  const attempts =
+    (await earlyRefusals(jobs)) ?? (await context.map(ATTEMPT_FIT, jobs, `Fitting ${jobs.length} series`));
+  const outcomes = attempts.map((outcome) =>
     coupler && !("error" in outcome) ? coupler.asPartOfCoupling(outcome, options) : outcome,
   );
   let next = 0;

@@ -107,10 +107,18 @@ describe.skipIf(!present)("on Slurm", () => {
 
   test("an error in a job is the error that it is at home", () => {
     const folder = temporaryFolder();
-    const args = ["fit", writeTowns(folder, [], ["Quiet"]), ...TOWN_MODEL];
+    const impossible = ["--set", "beta=0", "--family", "poisson", "--method", "trajectory"];
+    const args = ["fit", writeTowns(folder, ["Ayr"]), ...TOWN_MODEL, ...impossible];
     const { status, stderr } = betafit([...args, "--on", "slurm", "--out", join(folder, "out")], { env });
-    expect(status).toBe(2);
+    expect([status, stderr]).toEqual([1, expect.stringMatching(/^Submitted .*\nError: .*cannot explain/)]);
     expect(stderr).toContain(betafit(args).stderr);
+  });
+
+  test.each([[[]], [["--by", "town"]]])("a wrong option is refused before the queue: %j", (by) => {
+    const folder = temporaryFolder();
+    const args = ["fit", writeTowns(folder, ["Ayr"]), ...by, ...TOWN_MODEL, "--set", "gama=1"];
+    const { status, stderr } = betafit([...args, "--on", "slurm", "--out", join(folder, "out")], { env });
+    expect([status, stderr]).toEqual([2, expect.stringMatching(/^Error: .*"gama"/)]);
     expect(existsSync(join(folder, "out"))).toBe(false);
   });
 

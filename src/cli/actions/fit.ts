@@ -1,6 +1,6 @@
 import { join } from "node:path";
 import { FIT_OPTIONS, type MethodName } from "../../methods/options.ts";
-import { runFit } from "../../workflows/fit.ts";
+import { planFit, runFit } from "../../workflows/fit.ts";
 import { WHOLE_FIT } from "../../workflows/fit-tasks.ts";
 import { EXIT_FAILED } from "../failures.ts";
 import { type Flags, optionsFrom } from "../flags.ts";
@@ -21,11 +21,12 @@ export async function run(path: string, flags: Flags): Promise<void> {
   const series = await loadSeries(path, flags, model);
   const folder = openOutFolder(flags, { command: "fit", input: series, options });
   const sendWhole = flags.on === "slurm" && !METHODS_OF_TASKS.includes(options.method);
-  const result = await runWork(flags, folder, async (context) =>
-    sendWhole
-      ? (await context.map(WHOLE_FIT, [{ series, options }], "Fitting"))[0]
-      : runFit(series, options, context),
-  );
+  const result = await runWork(flags, folder, async (context) => {
+    if (!sendWhole) return runFit(series, options, context);
+    // What can be refused here should not wait in a queue first.
+    await planFit(series, options);
+    return (await context.map(WHOLE_FIT, [{ series, options }], "Fitting"))[0];
+  });
 
   if (result.status !== "converged") process.exitCode = EXIT_FAILED;
   folder?.write(await (await import("../../report/files.ts")).resultFiles(result));
