@@ -14,7 +14,7 @@ export interface Clock {
   unitsPerYear: number | null;
 }
 
-const MS_PER_DAY = 86_400_000;
+export const MS_PER_DAY = 86_400_000;
 /** Keeps an instant that is midnight but for rounding error in the day that it starts. */
 const DAY_TOLERANCE = 1e-6;
 

@@ -1,17 +1,16 @@
 // A file as a table with a time for each row, and the parts of it that are series.
-import { InputError } from "../common/errors.ts";
 import { MAX_REPORTS, tooManyRows } from "./limits.ts";
 import { counted, type Log, quote } from "./log.ts";
 import type { DataInput, ReadContext, ReadOptions } from "./options.ts";
 import { bodyRows, checkWidths } from "./table/body.ts";
 import { isNumber } from "./table/cells.ts";
 import { type Layout, recogniseLayout } from "./table/layouts.ts";
-import { loadTable } from "./table/load.ts";
+import { loadTable, noRows } from "./table/load.ts";
 import { groupRows, selectRows } from "./table/select.ts";
 import { allRows, requireColumn, type Table } from "./table/table.ts";
 import { tableOfRow, type WideLayout, wideLayoutOf } from "./table/wide.ts";
 import { readTimeline } from "./time/find-time.ts";
-import { badTime, hasTime, type Timeline } from "./time/timeline.ts";
+import { badTime, doubtCalendar, hasTime, type Timeline } from "./time/timeline.ts";
 
 export type Options = ReadOptions & ReadContext;
 
@@ -50,19 +49,12 @@ export function datasetOf(table: Table, given: Options, log: Log): Dataset {
         log,
       )
     : readTimeline(table, options, log);
+  doubtCalendar(timeline, log);
   if (wide) log.note("Time runs across the header, and each row is a series.");
   const isData = (row: number): boolean =>
     wide ? wide.times.some((column) => isNumber(table.columns[column][row])) : hasTime(timeline, row);
   const rows = bodyRows(table, wide ? [] : timeline.columns, isData, options.lineList === true, log);
-  if (rows.length === 0) {
-    const remedy = "Give a table with a header, and a row for each report.";
-    throw new InputError({
-      code: "no-rows",
-      problem: "The file has no rows of data.",
-      remedy,
-      place: { file: table.file },
-    });
-  }
+  if (rows.length === 0) throw noRows(table.file);
   return { table, layout, wide, timeline, rows, options };
 }
 

@@ -1,4 +1,5 @@
 import type { Warning } from "../common/warning.ts";
+import { formatNumber, formatWhole } from "../common/wording.ts";
 
 /** What a reader tells the user: notes on what it understood, warnings for repairs and doubts. */
 export class Log {
@@ -30,5 +31,5 @@ export function quote(text: string): string {
 
 /** "1 row", "1,200 rows". */
 export function counted(count: number, noun: string): string {
-  return `${String(count).replace(/\B(?=(\d{3})+$)/g, ",")} ${noun}${count === 1 ? "" : "s"}`;
+  return `${Number.isInteger(count) ? formatWhole(count) : formatNumber(count)} ${noun}${count === 1 ? "" : "s"}`;
 }

@@ -2,9 +2,8 @@ import { InputError } from "../common/errors.ts";
 import { type Clock, dayOfDecimalYear, timeOfDay } from "./clock.ts";
 import { quote } from "./log.ts";
 import type { ReadOptions } from "./options.ts";
-import { dayNumber, dayOfDate, dayOfWeekNumber } from "./time/calendar.ts";
+import { couldBeYear, dayNumber, dayOfDate, dayOfWeekNumber } from "./time/calendar.ts";
 import { centuryRule, dayInOrder } from "./time/date-order.ts";
-import { couldBeYear } from "./time/number-column.ts";
 import { type Spelling, spellTime } from "./time/spelling.ts";
 
 /** How the series' own times were read. */

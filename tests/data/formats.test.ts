@@ -79,6 +79,29 @@ describe("the same as the clean file", () => {
       "empty rows": CLEAN.replaceAll("\n", "\n,,,\n\n"),
       "unnamed row numbers": lines(`"",${HEADER}`, ...ROWS.map((row, i) => `"${i + 1}",${row}`)),
       "R's write.table": lines(HEADER.join(" "), ...ROWS.map((row, i) => `"${i + 1}" ${row.join(" ")}`)),
+      "R's write.table with tabs, of some rows": lines(
+        HEADER.join("\t"),
+        ...ROWS.map((row, i) => [`"${9 - 2 * i}"`, ...row].join("\t")),
+      ),
+      "R's write.table with commas": lines(`${HEADER}`, ...ROWS.map((row, i) => `"${i + 1}",${row}`)),
+      "R's write.table with dates for row names": write("\t", String, HEADER.slice(1)),
+      "pandas' JSON by index": JSON.stringify({ ...OBJECTS }),
+      "pandas' JSON by date": JSON.stringify(
+        Object.fromEntries(OBJECTS.map(({ date, ...row }) => [date, row])),
+      ),
+      "pandas' JSON columns by milliseconds": JSON.stringify(
+        Object.fromEntries(
+          [1, 2, 3].map((i) => [
+            HEADER[i],
+            Object.fromEntries(ROWS.map((row) => [Date.parse(row[0]), row[i]])),
+          ]),
+        ),
+      ),
+      "pandas' split JSON": JSON.stringify({
+        columns: HEADER.slice(1),
+        index: ROWS.map((row) => row[0]),
+        data: ROWS.map((row) => row.slice(1)),
+      }),
       "headers in other cases": write(",", String, [" DATE ", "Number of Cases", "Live births", "Población"]),
       "JSON rows": JSON.stringify(OBJECTS),
       "JSON with NaN and a last comma": JSON.stringify(OBJECTS).replaceAll("}", ',"r":NaN,}'),
@@ -180,7 +203,7 @@ describe("columns", () => {
 });
 
 describe("cells", () => {
-  test.each(["NA", "", "X", "-", ".", "null", "n/a", "NaN", "#N/A", "<5"])(
+  test.each(["NA", "", "X", "-", ".", "null", "n/a", "NaN", ".a", "#N/A", "<5"])(
     "%j is missing, not zero",
     async (cell) => {
       expect(casesOf(await readSeries(withCounts([cell, 10, cell, 0, cell])))).toEqual([
@@ -210,7 +233,33 @@ describe("cells", () => {
     expect([casesOf(series), codesOf(series)]).toEqual([[980, 2244, 12], ["thousands-mark"]]);
   });
 
+  test("1.000 is thousands where the file's other numbers show it", async () => {
+    const text = lines("Tag;Fälle;Einwohner", "1;3.000;1.200.000", "2;2.000;1.200.000");
+    expect(casesOf(await readSeries(text))).toEqual([3000, 2000]);
+  });
+
   test.each([
+    ["Tag;Fälle|1;3.000|2;2.000", "decimals-assumed"],
+    ["day\tcases\tbirths|1\t3\t19.468|2\t2\t19.000", "decimals-assumed"],
+    ["day,cases (thousands)|1,3|2,2", "scaled-column"],
+    ["day,cases,births ('000)|1,3,2|2,2,2", "scaled-column"],
+    ["week,cases,births (per year)|1,3,900|2,2,900", "yearly-births"],
+    ["month_start,cases,births,pop|2020-01-01,3,1200,1e5|2020-02-01,2,1200,1e5", "high-birth-rate"],
+    ["day,cases (7-day average)|1,3|2,2", "rolling-sums"],
+    ["date,cases|13/3/2563,3|14/3/2563,2", "calendar-assumed"],
+  ])("%j is not read in silence", async (text, code) => {
+    expect(codesOf(await readSeries(lines(...text.split("|"))))).toEqual([code]);
+  });
+
+  test("a population of the year 2000 is not in thousands", async () => {
+    const series = await readSeries(lines("day,cases,pop2000", "1,3,900", "2,2,900"));
+    expect([series.rows[0].population, series.warnings]).toEqual([900, []]);
+  });
+
+  test.each([
+    [withCounts(["1,234", "2,345", "3,456"]), "ragged-row", 2],
+    [lines("cases,date", "1,234,2020-01-01", "2,345,2020-01-02"), "ragged-row", 2],
+    [lines("day\tcases", "1\t5\t0.3", "2\t9\t0.1", "3\t20\t0.2"), "ragged-row", 2],
     [withCounts([3, "about 8", 4]), "bad-number", 3],
     [withCounts([3, 8, "1,234"]), "ragged-row", 4],
     [withCounts([3, '"8', 4]), "unclosed-quote", 3],

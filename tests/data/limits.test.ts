@@ -1,7 +1,9 @@
 import { zipSync } from "fflate";
 import { expect, test } from "vitest";
+import { readSheet } from "../../src/data/formats/workbook.ts";
+import { Log } from "../../src/data/log.ts";
 import { readSeries } from "../../src/data/read.ts";
-import { refusal } from "./support.ts";
+import { refusal, workbook } from "./support.ts";
 
 const rowsOf = (count, prefix = "") =>
   Array.from({ length: count }, (_, i) => `${prefix}${i + 1},${i % 7}`).join("\n");
@@ -15,6 +17,15 @@ test("100,000 reports are read, and one more is refused", async () => {
 test("reading stops at the limit, before a later fault is seen", async () => {
   const text = `town,day,cases\n${rowsOf(102_000, "a,")}\n"never closed`;
   expect((await refusal(text, { by: "town" })).code).toBe("too-many-reports");
+  expect((await refusal(text, { where: { town: "A" } })).code).toBe("too-many-reports");
+});
+
+test("a sheet of too many rows is refused unread, and does not stop another being read", async () => {
+  const rows = (count) => Array.from({ length: count }, (_, i) => [i + 1, 3]);
+  const file = workbook({ Long: rows(50), Short: rows(3) });
+  const read = (sheet) => readSheet(file, { sheet }, 10, new Log());
+  await expect(read(undefined)).rejects.toMatchObject({ code: "too-many-reports" });
+  expect([...(await read("Short")).rows]).toHaveLength(3);
 });
 
 test("absent rows and the days of a line list count as reports", async () => {

@@ -56,6 +56,11 @@ test.each([
   expect((await refusal(withTimes("date", times.split("|")))).message).toMatch(message);
 });
 
+test("day numbers too small for recent Excel dates are shown as R and Stata would mean them", async () => {
+  expect((await read("date", "18318|18319")).warnings[0].message).toMatch(/R's .* 2020-02-26/);
+  expect((await read("date", "21971|21972")).warnings[0].message).toMatch(/SAS's on 2020-02-26/);
+});
+
 describe("day and month", () => {
   test("are told apart by spacing, with a warning", async () => {
     const series = await read("date", "10/11/2019|11/11/2019|12/11/2019|1/11/2020");

@@ -16,6 +16,10 @@ const isRowList = (value: unknown): value is object[] =>
 
 const isCount = (value: unknown): boolean => value === null || typeof value === "number";
 
+/** pandas writes dates as milliseconds from 1970. */
+const isDate = (key: unknown): boolean =>
+  /^-?\d{11,13}$/.test(String(key)) || spellTime(String(key)) !== null;
+
 function notRows(file: string | undefined): InputError {
   return new InputError({
     code: "not-a-table",
@@ -48,11 +52,24 @@ function rowsOfColumns(document: object): object[] | null {
     Object.keys(values).length === keys.length &&
     keys.every((key) => Object.hasOwn(values, key) && !isNested(values[key]));
   if (columns.length < 2 || !columns.every(([, values]) => isColumn(values))) return null;
-  const isDated = keys.every(spellTime);
+  const isDated = keys.every(isDate);
   return keys.map((key) => ({
     ...(isDated && { date: key }),
     ...Object.fromEntries(columns.map(([name, values]) => [name, values[key]])),
   }));
+}
+
+/** `{ "2020-01-24": { cases: … }, … }` or `{ 0: { date: …, cases: … }, … }` as rows; otherwise null. */
+function rowsOfIndex(entries: readonly [string, unknown][]): object[] | null {
+  const isRow = (value: unknown): value is object =>
+    isNested(value) &&
+    Object.entries(value).every(([name, cell]) => !isNested(cell) && /\p{L}/u.test(name) && !isDate(name));
+  const rows = entries.map(([, value]) => value);
+  if (rows.length < 2 || !rows.every(isRow)) return null;
+  if (entries.every(([key]) => isDate(key))) return rows.map((row, i) => ({ date: entries[i][0], ...row }));
+  return entries.every(([key]) => /^\d+$/.test(key))
+    ? rows.map((row, i) => ({ "": entries[i][0], ...row }))
+    : null;
 }
 
 /** The one table in a document, perhaps inside wrappers such as `{ "records": […] }`. */
@@ -65,11 +82,14 @@ function findRows(document: unknown, depth: number): readonly unknown[] | null {
     );
   }
   const entries = Object.entries(document);
-  if (entries.length > 0 && entries.every(([key, value]) => isCount(value) && spellTime(key)))
+  if (entries.length > 0 && entries.every(([key, value]) => isCount(value) && isDate(key)))
     return entries.map(([date, cases]) => ({ date, cases }));
-  const { columns, data, rows, records } = document as Fields;
-  if (Array.isArray(columns) && isRowList(data) && data.every(Array.isArray)) return [columns, ...data];
-  const named = [data, rows, records].find(isRowList);
+  const { columns, index, data, rows, records } = document as Fields;
+  if (Array.isArray(columns) && isRowList(data) && data.every(Array.isArray)) {
+    if (!Array.isArray(index) || !index.every(isDate)) return [columns, ...data];
+    return [["date", ...columns], ...data.map((row, i) => [index[i], ...row])];
+  }
+  const named = [data, rows, records].find(isRowList) ?? rowsOfIndex(entries);
   if (named) return named;
   const inside = entries
     .filter(([key]) => key !== "warnings")

@@ -1,3 +1,5 @@
+import { MS_PER_DAY } from "../clock.ts";
+
 /** One row of a file, as trimmed text. */
 export interface FileRecord {
   cells: string[];
@@ -14,8 +16,6 @@ export interface Records {
   /** Set where the format says which the names of the columns are. */
   header?: string[];
 }
-
-const MS_PER_DAY = 86_400_000;
 
 function dateText(date: Date): string {
   if (Number.isNaN(date.getTime())) return "";

@@ -99,7 +99,12 @@ export function buildSeries(part: Part, reading: Reading, log: Log): Omit<Series
   draft.births = peopleOf(draft, "births", part, reading, log);
   draft.population = peopleOf(draft, "population", part, reading, log);
   const plainUnit = scale.kind === "plain" ? (scale.unit ?? clock.unit) : "day";
-  doubtBirths(draft, plainUnit && DAYS_IN[plainUnit], log);
+  doubtBirths(
+    draft,
+    roles.births === null ? "" : table.header[roles.births],
+    plainUnit && DAYS_IN[plainUnit],
+    log,
+  );
 
   return {
     timeUnit: clock.unit,

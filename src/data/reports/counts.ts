@@ -3,7 +3,7 @@ import { formatNumber } from "../../common/wording.ts";
 import { counted, type Log, quote } from "../log.ts";
 import type { ReadOptions } from "../options.ts";
 import type { Layout } from "../table/layouts.ts";
-import { namesRate, namesRunningTotal } from "../table/names.ts";
+import { namesAverage, namesMultiple, namesRate, namesRunningTotal } from "../table/names.ts";
 import {
   type Draft,
   gapsOf,
@@ -92,10 +92,10 @@ function looksCumulative(counts: number[], isNamedSo: boolean): boolean {
 }
 
 export function doubtTotals(counts: Values, name: string, layout: Layout | null, log: Log): void {
-  if (layout?.rollingSums?.test(name)) {
+  if (layout?.rollingSums?.test(name) || namesAverage(name)) {
     log.warn(
       "rolling-sums",
-      `In this layout ${quote(name)} sums or averages overlapping days, so intervals will be far too narrow. Use the daily counts, with --aggregate if need be.`,
+      `${quote(name)} seems to sum or average overlapping days, so intervals will be far too narrow. Use the daily counts, with --aggregate if need be.`,
     );
   } else if (looksCumulative(knownIn(counts), layout?.runningTotals?.test(name) || namesRunningTotal(name))) {
     log.warn(
@@ -105,14 +105,33 @@ export function doubtTotals(counts: Values, name: string, layout: Layout | null,
   }
 }
 
+/** 987 beside 2.244, as a German spreadsheet saves them between tabs. */
+function couldBeThousands(counts: number[]): boolean {
+  const texts = counts.map(String);
+  return (
+    texts.some((text) => /\.\d{3}$/.test(text)) &&
+    texts.every((text) => /^(0|[1-9]\d{0,2}(\.\d{1,3})?)$/.test(text))
+  );
+}
+
+export function doubtScale(name: string, log: Log): void {
+  if (!namesMultiple(name) || namesRate(name)) return;
+  log.warn(
+    "scaled-column",
+    `${quote(name)} is named like thousands or millions, but was read as it stands. Multiply it out.`,
+  );
+}
+
 export function doubtCounts(draft: Draft, counts: Values, name: string, log: Log): void {
+  doubtScale(name, log);
   const fraction = counts.findIndex((count) => count !== null && !Number.isInteger(count));
   if (fraction >= 0 || namesRate(name)) {
     const sign =
       fraction < 0 ? "is named like a rate" : `has ${counts[fraction]} at ${labelOf(draft, fraction)}`;
+    const hint = couldBeThousands(knownIn(counts)) ? " If its dots mark thousands, remove them." : "";
     log.warn(
       "not-counts",
-      `${quote(name)} ${sign}. Values that are not counts need a continuous family: --family normal or --family lognormal.`,
+      `${quote(name)} ${sign}. Values that are not counts need a continuous family: --family normal or --family lognormal.${hint}`,
     );
   }
   const isLarge = (i: number): boolean => (counts[i] ?? 0) >= 30;

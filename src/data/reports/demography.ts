@@ -4,14 +4,15 @@ import { formatNumber } from "../../common/wording.ts";
 import { lastAtMost } from "../../numerics/summaries.ts";
 import { DAYS_IN } from "../clock.ts";
 import { counted, type Log, quote } from "../log.ts";
+import { namesYearly } from "../table/names.ts";
 import { readNumbers } from "../table/numbers.ts";
 import { placeOf, type Table } from "../table/table.ts";
 import { type Draft, type Grid, gapsOf, indicesWhere, instantsOf, type Values } from "./draft.ts";
 
 export type Demographic = "births" | "population";
 
-/** Several times the highest birth rate of any human population, per head and year. */
-const IMPLAUSIBLE_BIRTH_RATE = 0.25;
+/** About twice the highest birth rate of any human population, per head and year. */
+const IMPLAUSIBLE_BIRTH_RATE = 0.1;
 
 export const middlesOf = (edges: readonly number[]): number[] =>
   edges.slice(1).map((end, i) => (edges[i] + end) / 2);
@@ -75,16 +76,20 @@ export function fillGaps(
   return values.map((value, i) => value ?? at(middles[i]) * sizes[i]);
 }
 
-/** Yearly births repeated in every row would flood a model with susceptibles. */
-export function doubtBirths(draft: Draft, daysPerUnit: number | null, log: Log): void {
+/** Yearly births repeated in every row would flood a model with susceptibles. `name` is their column's, if any. */
+export function doubtBirths(draft: Draft, name: string, daysPerUnit: number | null, log: Log): void {
   const { births, population } = draft;
-  if (!births || !population || daysPerUnit === null) return;
+  if (!births || daysPerUnit === null) return;
   const instants = instantsOf(draft);
   const years = ((instants[instants.length - 1] - instants[0]) * daysPerUnit) / DAYS_IN.year;
-  const rate = births.reduce((sum: number, born, i) => sum + (born ?? 0) / (population[i] ?? 1), 0) / years;
-  if (rate <= IMPLAUSIBLE_BIRTH_RATE) return;
-  log.warn(
-    "high-birth-rate",
-    `The births come to ${formatNumber(rate)} per head a year. They are read as the births in each report: give yearly births in a file of their own, with --births.`,
-  );
+  const remedy =
+    "They are read as the births in each report: give yearly births in a file of their own, with --births.";
+  const rate = population
+    ? births.reduce((sum: number, born, i) => sum + (born ?? 0) / (population[i] ?? 1), 0) / years
+    : 0;
+  if (rate > IMPLAUSIBLE_BIRTH_RATE) {
+    log.warn("high-birth-rate", `The births come to ${formatNumber(rate)} per head a year. ${remedy}`);
+  } else if (namesYearly(name) && years < 0.9 * births.length) {
+    log.warn("yearly-births", `${quote(name)} is named like the births of a year. ${remedy}`);
+  }
 }

@@ -8,7 +8,7 @@ import { readNumbers } from "../table/numbers.ts";
 import type { Roles } from "../table/roles.ts";
 import { columnNamed } from "../table/table.ts";
 import { continueWeeks } from "../time/number-column.ts";
-import { withoutUnreported } from "./counts.ts";
+import { doubtScale, withoutUnreported } from "./counts.ts";
 import { fromRunningTotals } from "./cumulative.ts";
 import { type Demographic, fillGaps, readPeople, valuesOn } from "./demography.ts";
 import { type Draft, type Grid, indicesWhere, type Values } from "./draft.ts";
@@ -66,6 +66,7 @@ export function gather(
   const people = (grid: Grid, kind: Demographic): Values | null => {
     const column = roles[kind];
     if (column === null) return null;
+    doubtScale(table.header[column], log);
     return fillGaps(grid, readPeople(table, column, grid, kind, log), kind, table.header[column], log);
   };
   if (options.lineList) {

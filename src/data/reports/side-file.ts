@@ -6,7 +6,7 @@ import type { NamedFile, ReadOptions } from "../options.ts";
 import { namesBirths, namesMultiple, namesNoCount, namesPopulation, namesRate } from "../table/names.ts";
 import { numericColumns } from "../table/roles.ts";
 import { columnNamed } from "../table/table.ts";
-import { couldBeYear } from "../time/number-column.ts";
+import { couldBeYear } from "../time/calendar.ts";
 import { instantOf, type Timeline } from "../time/timeline.ts";
 import { type Demographic, fillGaps, interpolator, middlesOf, readPeople } from "./demography.ts";
 import { type Grid, gapsOf, indicesWhere, instantsOf } from "./draft.ts";

@@ -6,7 +6,7 @@ export type DecimalMark = "." | ",";
 export type Readings = Record<DecimalMark, number>;
 
 const MISSING =
-  /^(?:|na|n\/a|n\.a\.?|<na>|nan|nat|null|none|missing|unknown|not (?:applicable|available|reported)|no data|[ns]\/d|k\. ?a\.|nd|n\.d\.|nr|x|\?|\*+|:|\\n|\.{1,3}|…|[-–—−]{1,3})$/i;
+  /^(?:|na|n\/a|n\.a\.?|<na>|nan|nat|null|none|missing|unknown|not (?:applicable|available|reported)|no data|[ns]\/d|k\. ?a\.|nd|n\.d\.|nr|x|\?|\*+|:|\\n|\.{1,3}|\.[a-z]|…|[-–—−]{1,3})$/i;
 const SPREADSHEET_ERROR = /^#(?:n\/a|nv|div\/0!|value!|ref!|name\?|num!|null!)$/i;
 const WHOLE = /^-?\d{1,15}$/;
 /** With a decimal point, and commas between thousands (or lakhs). */

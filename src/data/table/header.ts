@@ -1,7 +1,7 @@
 import type { FileRecord } from "../formats/records.ts";
 import { spellTime } from "../time/spelling.ts";
 import { isMissing, isNumber, isSpreadsheetError, isValue, parseNumber, withoutTimeWord } from "./cells.ts";
-import { isKnownName } from "./names.ts";
+import { isKnownName, timeRoleOf } from "./names.ts";
 
 /** Positions among a file's first records. */
 export interface HeaderPlace {
@@ -88,4 +88,30 @@ export function findHeader(records: readonly FileRecord[], isLineList: boolean):
   let body = best.index + 1;
   while (!isLineList && body < data && !values[body].includes(true)) body++;
   return { header: best.index, body };
+}
+
+/**
+ * R's write.table gives no header to its row names. Rows are also a cell too long where the last column lacks
+ * its header, or 1,234 its quotation marks, so the times must show that it is the first cell that has none.
+ */
+export function hasRowNames(
+  names: readonly string[],
+  body: readonly FileRecord[],
+  separator: string | null,
+): boolean {
+  const isOneLonger = ({ cells }: FileRecord): boolean => cells.length === names.length + 1;
+  if (separator === null || body.length < 2 || !body.every(isOneLonger)) return false;
+  const cellsIn = (column: number): string[] => body.map(({ cells }) => cells[column]);
+  if (!cellsIn(names.length).some(Boolean) || new Set(cellsIn(0)).size < body.length) return false;
+  const areDates = (column: number): boolean => cellsIn(column).every(spellTime);
+  const time = names.findIndex((name) => timeRoleOf(name)?.exact);
+  if (separator === "," && (time !== 0 || !areDates(1))) return false;
+  if (time >= 0 && areDates(time + 1)) return !areDates(time);
+  if (areDates(0)) return names.every((name) => isKnownName(name) && !timeRoleOf(name));
+  const numbers = cellsIn(0).map(Number);
+  const isNumbered = numbers[0] <= 1 && numbers.every((number, i) => number === numbers[0] + i);
+  const times = time < 0 ? [] : cellsIn(time + 1).map(parseNumber);
+  const steps = [...new Set(times.slice(1).map((value, i) => value - times[i]))].filter((step) => step !== 0);
+  const isSteady = time >= 0 && steps.length <= 1 && steps.every((step) => step > 0);
+  return isNumbered && (separator === " " || isSteady);
 }

@@ -5,10 +5,10 @@ import { MAX_ROWS, tooManyRows } from "../limits.ts";
 import { counted, type Log, quote } from "../log.ts";
 import type { DataInput, ReadContext, ReadOptions } from "../options.ts";
 import { isNumber, readingsOf } from "./cells.ts";
-import { findHeader, isComment } from "./header.ts";
+import { findHeader, hasRowNames, isComment } from "./header.ts";
 import { unfoldMatrix } from "./matrix.ts";
 import { provenMarks } from "./numbers.ts";
-import { rowTest } from "./select.ts";
+import { rowMatcher } from "./select.ts";
 import { columnNamed, requireColumn, type Table } from "./table.ts";
 
 const HEAD_RECORDS = 300;
@@ -16,6 +16,11 @@ const HEAD_CELLS = 20_000;
 /** In a file longer than this, equal cells share one string. */
 const SHARE_FROM_ROW = 50_000;
 const MOST_SHARED = 200_000;
+
+export function noRows(file: string | undefined, problem = "The file has no rows of data."): InputError {
+  const remedy = "Give a table with a header, and a row for each report.";
+  return new InputError({ code: "no-rows", problem, remedy, place: { file } });
+}
 
 function readHead(rows: Records["rows"]): FileRecord[] {
   const head: FileRecord[] = [];
@@ -26,15 +31,6 @@ function readHead(rows: Records["rows"]): FileRecord[] {
     cells += next.value.cells.length;
   }
   return head;
-}
-
-/** R's write.table gives no header to its row names. */
-function lacksRowNumberHeader(names: readonly string[], body: readonly FileRecord[]): boolean {
-  const isNumbered = ({ cells }: FileRecord, i: number): boolean =>
-    cells.length === names.length + 1 &&
-    cells[names.length] !== "" &&
-    Number(cells[0]) === Number(body[0].cells[0]) + i;
-  return body.length > 1 && Number(body[0].cells[0]) <= 1 && body.every(isNumbered);
 }
 
 /** The header's cells, and the records of the head that are data. */
@@ -73,10 +69,10 @@ function emptyTable(names: readonly string[], separator: string | null, file: st
 function fill(table: Table, parts: Iterable<FileRecord>[], options: ReadOptions, log: Log): void {
   const { columns, lines, header, unnamed } = table;
   const named = header.findLastIndex((_, column) => !unnamed.has(column)) + 1 || header.length;
-  const isSelected = rowTest(table, options.where);
+  const matchOf = rowMatcher(table, options.where);
   const mostRows = options.lineList ? Infinity : MAX_ROWS;
   const by = options.by === undefined ? -1 : requireColumn(table, String(options.by), "--by");
-  const sizes = new Map<string | undefined, number>();
+  const sizes = new Map<string, number>();
   const shared = new Map<string, string>();
   const share = (cell: string): string => {
     const known = shared.get(cell);
@@ -91,10 +87,12 @@ function fill(table: Table, parts: Iterable<FileRecord>[], options: ReadOptions,
         comments++;
         continue;
       }
-      if (isSelected(cells)) {
-        const size = (sizes.get(cells[by]) ?? 0) + 1;
+      const match = matchOf(cells);
+      if (match !== null) {
+        const series = by < 0 ? match : `${match}\n${cells[by]}`;
+        const size = (sizes.get(series) ?? 0) + 1;
         if (size > mostRows) throw tooManyRows(table.file);
-        sizes.set(cells[by], size);
+        sizes.set(series, size);
       }
       const isLong = cells.length > header.length && cells.slice(named).some(Boolean);
       if (table.separator !== null && (isLong || cells.length < named))
@@ -118,20 +116,16 @@ export async function loadTable(
     !options.lineList && options.by === undefined && Object.keys(options.where ?? {}).length === 0;
   const records = await openRecords(input, options, isOneSeries ? MAX_ROWS : Infinity, log);
   const head = readHead(records.rows);
-  const noRows = (problem: string): InputError => {
-    const remedy = "Give a table with a header, and a row for each report.";
-    return new InputError({ code: "no-rows", problem, remedy, place: { file } });
-  };
-  if (head.length === 0) throw noRows("The file is empty.");
+  if (head.length === 0) throw noRows(file, "The file is empty.");
   const { names, body } = records.header
     ? { names: records.header, body: head }
     : splitHead(head, options.lineList === true, log);
-  if (records.separator === " " && lacksRowNumberHeader(names, body)) names.unshift("");
+  if (hasRowNames(names, body, records.separator)) names.unshift("");
   const table = emptyTable(names, records.separator, file);
   fill(table, [body, records.rows], options, log);
   if (table.lines.length === 0) {
     const isPath = head.length === 1 && /\.(csv|tsv|txt|xlsx|json)$/i.test(names.join(""));
-    throw noRows(isPath ? "This is a file's name, not its contents." : "The file has no rows of data.");
+    throw isPath ? noRows(file, "This is a file's name, not its contents.") : noRows(file);
   }
   const numbers = body.flatMap(({ cells }) => cells.filter((cell) => /[.,]/.test(cell) && isNumber(cell)));
   const marks = provenMarks(numbers.map(readingsOf));

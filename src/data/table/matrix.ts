@@ -1,6 +1,6 @@
 // One series laid out as a grid: a row for each year and a column for each month or week, or the reverse.
 import type { Log } from "../log.ts";
-import { couldBeYear } from "../time/number-column.ts";
+import { couldBeYear } from "../time/calendar.ts";
 import { monthNamed } from "../time/spelling.ts";
 import { isMissing, isNumber, parseNumber, withoutTimeWord } from "./cells.ts";
 import { isTotalLabel, timeRoleOf } from "./names.ts";

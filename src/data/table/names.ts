@@ -93,7 +93,10 @@ export const namesRate = (header: string): boolean =>
     wordsOf(header).join(" "),
   );
 /** `population (thousands)` is not a number of people as it stands. */
-export const namesMultiple = (header: string): boolean => /thousand|million|000/.test(keyOf(header));
+export const namesMultiple = (header: string): boolean => /thousand|million|(?<!\d)1?000/.test(keyOf(header));
+export const namesYearly = (header: string): boolean => /annual|yearly|per(year|annum)/.test(keyOf(header));
+export const namesAverage = (header: string): boolean =>
+  wordsOf(header).some((word) => /^(average|avg|rolling|moving|smoothed)$/.test(word));
 
 /** True for a header that the reader knows by name. */
 export const isKnownName = (header: string): boolean =>

@@ -14,6 +14,7 @@ import { placeOf, type Table } from "./table.ts";
 /** Counts and numbers of people are whole as a rule, which helps to tell what `2.244` means. */
 export type Quantity = "count" | "people" | "other";
 
+const NAMES: Readonly<Record<DecimalMark, string>> = { ".": "dot", ",": "comma" };
 const FOOTNOTE_MARK = /(?<=\d) ?[*†‡]{1,3}$/;
 const SUPPRESSED = /^(?:<=?|≤) ?\d+$|^suppressed$/i;
 
@@ -51,7 +52,7 @@ export function decimalMarkOf(
   const hasWholeCells = readings.some((reading) => reading["."] === reading[","]);
   const hasOnlyZeroDecimals = !hasWholeCells && doubtful.every((reading) => Number.isInteger(reading[mark]));
   if (quantity === "other" || namesRate(table.header[column])) return table.decimalMark ?? mark;
-  if (quantity === "count" && hasOnlyZeroDecimals) return mark;
+  if (quantity === "count" && hasOnlyZeroDecimals) return table.decimalMark ?? mark;
   if (quantity === "count" && hasWholeCells && mark === ".") return ",";
   if (quantity === "count" && !hasWholeCells && mark === ",") return table.decimalMark ?? mark;
   return table.decimalMark ?? (mark === "." ? "," : ".");
@@ -93,8 +94,18 @@ export function readNumbers(
   };
   const groupMark = mark === "," ? "." : table.separator === ";" ? "," : null;
   if (groupMark) {
-    const what = `the ${groupMark === "." ? "dot" : "comma"} was taken to mark thousands, not decimals`;
+    const what = `the ${NAMES[groupMark]} was taken to mark thousands, not decimals`;
     report("thousands-mark", (cell, i) => isAmbiguous(readings[i]) && cell.includes(groupMark), what);
+  }
+  // Other fractions among counts are refused by a fit, but 1.000 is whole, and births need not be.
+  const isUnproven = table.decimalMark !== mark && provenMarks(readings).size === 0;
+  if (mark && isUnproven && (quantity === "people" || table.separator !== ",")) {
+    const isDoubtful = (cell: string, i: number): boolean =>
+      isAmbiguous(readings[i]) &&
+      cell.includes(mark) &&
+      (quantity === "people" || Number.isInteger(values[i]));
+    const what = `the ${NAMES[mark]} was taken to mark decimals; remove it if it marks thousands`;
+    report("decimals-assumed", isDoubtful, what);
   }
   report("footnote-marks", (cell) => FOOTNOTE_MARK.test(cell), "a footnote mark was ignored");
   report(

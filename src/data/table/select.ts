@@ -6,6 +6,8 @@ import { requireColumn, type Table } from "./table.ts";
 
 type Where = ReadOptions["where"];
 
+const MOST_REMEMBERED = 100_000;
+
 function conditionsOf(table: Table, where: Where): { column: number; value: string }[] {
   return Object.entries(where ?? {}).map(([name, value]) => ({
     column: requireColumn(table, name, "--where"),
@@ -19,10 +21,25 @@ function looseKey(cell: string): string {
   return cell.normalize("NFKD").replace(/\p{M}/gu, "").toLowerCase();
 }
 
-/** Tests cells against `where` to the letter: enough to count rows while a file is read. */
-export function rowTest(table: Table, where: Where): (cells: readonly string[]) => boolean {
-  const conditions = conditionsOf(table, where);
-  return (cells) => conditions.every(({ column, value }) => cells[column] === value);
+/**
+ * For counting rows while a file is read: a name for the way in which a row's cells meet `where`, or null if they
+ * do not. Which of several spellings is kept is known only at the end.
+ */
+export function rowMatcher(table: Table, where: Where): (cells: readonly string[]) => string | null {
+  const conditions = conditionsOf(table, where).map(({ column, value }) => {
+    const key = looseKey(value);
+    const known = new Map<string, boolean>();
+    const isMet = (cell: string): boolean => {
+      const met = known.get(cell) ?? looseKey(cell) === key;
+      if (known.size < MOST_REMEMBERED) known.set(cell, met);
+      return met;
+    };
+    return { column, isMet };
+  });
+  return (cells) =>
+    conditions.every(({ column, isMet }) => isMet(cells[column] ?? ""))
+      ? conditions.map(({ column }) => cells[column]).join("\n")
+      : null;
 }
 
 /** The rows that meet every condition. Case and accents count only where some cell matches to the letter. */

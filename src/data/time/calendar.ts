@@ -1,9 +1,7 @@
-import { decimalYearOf, firstDayOf } from "../clock.ts";
+import { decimalYearOf, firstDayOf, MS_PER_DAY } from "../clock.ts";
 import type { WeekCalendar } from "../options.ts";
 
 /** Days are counted from 1970-01-01, in no time zone. */
-
-const MS_PER_DAY = 86_400_000;
 
 /** Months past 12 and days past the month's end run on. */
 export const dayNumber = (year: number, month: number, day: number): number =>
@@ -18,6 +16,9 @@ export const yearOf = (day: number): number => Math.floor(decimalYearOf(Math.flo
 
 export const isoDate = (day: number): string =>
   new Date(Math.floor(day + 1e-6) * MS_PER_DAY).toISOString().slice(0, 10);
+
+/** Numbers in this range may be years; others never are, unless a date or a header says so. */
+export const couldBeYear = (value: number): boolean => value >= 1500 && value < 2200;
 
 export const isYear = (year: number): boolean => Number.isInteger(year) && year >= 1000 && year <= 9999;
 

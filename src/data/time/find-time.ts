@@ -16,8 +16,9 @@ import {
 } from "../table/names.ts";
 import { isRowNumber } from "../table/roles.ts";
 import { allColumns, columnNamed, mostly, requireColumn, sampleOf, type Table } from "../table/table.ts";
+import { couldBeYear } from "./calendar.ts";
 import { readDateColumn } from "./date-column.ts";
-import { couldBeYear, readNumberColumn } from "./number-column.ts";
+import { readNumberColumn } from "./number-column.ts";
 import { spellTime, splitRange } from "./spelling.ts";
 import type { Timeline } from "./timeline.ts";
 import { holdsSeasons, readYearColumns } from "./year-columns.ts";

@@ -1,19 +1,18 @@
-import { TIME_UNITS } from "../clock.ts";
+import { firstDayOf, TIME_UNITS } from "../clock.ts";
 import { type Log, quote } from "../log.ts";
 import type { ReadOptions } from "../options.ts";
 import { readingsOf, valueUnder, withoutTimeWord } from "../table/cells.ts";
 import { namesEnd, namesStart, type TimeRole, timeRoleOf } from "../table/names.ts";
 import { decimalMarkOf } from "../table/numbers.ts";
 import type { Table } from "../table/table.ts";
-import { dayOfSerial, isoDate, yearOf } from "./calendar.ts";
+import { couldBeYear, dayOfSerial, isoDate, yearOf } from "./calendar.ts";
 import { readDateColumn } from "./date-column.ts";
 import { type Explanation, leastOf, type Timeline } from "./timeline.ts";
 
 const SECONDS_PER_DAY = 86_400;
+/** Excel's number for a day in 1987. */
+const LEAST_RECENT_SERIAL = 32_000;
 const LARGEST_TIME = 1e15;
-
-/** Numbers in this range may be years; others never are. */
-export const couldBeYear = (value: number): boolean => value >= 1500 && value < 2200;
 
 export const partsPerYear = (role: TimeRole | undefined): number | null =>
   role === "week" ? 52 : role === "biweek" ? 26 : role === "month" ? 12 : null;
@@ -69,10 +68,24 @@ function respell(
     : null;
 }
 
-function countedDays(column: number, marks: number[], what: string, table: Table, log: Log): Timeline {
+/** Other programs count their days from other years, and a number this small is as likely to be theirs. */
+function otherOrigins(serial: number): string {
+  if (serial > LEAST_RECENT_SERIAL) return "";
+  const [r, stata] = [1970, 1960].map((year) => isoDate(firstDayOf(year) + serial));
+  return ` As R's day numbers they would start on ${r}, and as Stata's or SAS's on ${stata}: save those as dates.`;
+}
+
+function countedDays(
+  column: number,
+  marks: number[],
+  what: string,
+  table: Table,
+  log: Log,
+  doubt = "",
+): Timeline {
   const first = leastOf(marks);
   const reading = `The numbers in ${quote(table.header[column])} were read as ${what}, from ${isoDate(first)}.`;
-  log.warn("serial-dates", reading);
+  log.warn("serial-dates", reading + doubt);
   log.note(`Time: dates in ${quote(table.header[column])}.`);
   return { columns: [column], scale: { kind: "day" }, marks, originYear: yearOf(first) };
 }
@@ -116,9 +129,11 @@ export function readNumberColumn(table: Table, column: number, options: ReadOpti
     };
   }
   const isSerial = (value: number): boolean =>
-    saysDate ? value > 366 && value < 110_000 : value > 32_000 && value < 55_000;
-  if (most(isSerial) && (saysDate || leastOf(known) > 32_000)) {
-    return countedDays(column, only(isSerial).map(dayOfSerial), "Excel serial dates", table, log);
+    saysDate ? value > 366 && value < 110_000 : value > LEAST_RECENT_SERIAL && value < 55_000;
+  if (most(isSerial) && (saysDate || leastOf(known) > LEAST_RECENT_SERIAL)) {
+    const serials = only(isSerial);
+    const doubt = otherOrigins(leastOf(serials));
+    return countedDays(column, serials.map(dayOfSerial), "Excel serial dates", table, log, doubt);
   }
   for (const [perDay, least] of [
     [1000 * SECONDS_PER_DAY, 1e10],

@@ -5,7 +5,7 @@ import { type Log, quote } from "../log.ts";
 import type { DateOrder, ReadOptions, WeekCalendar } from "../options.ts";
 import { isMissing } from "../table/cells.ts";
 import { placeOf, type Table } from "../table/table.ts";
-import { dayNumber, dayOfWeekNumber, describeWeeks } from "./calendar.ts";
+import { couldBeYear, dayNumber, dayOfWeekNumber, describeWeeks } from "./calendar.ts";
 
 /** What a position in time counts. Equal steps of position are equal steps of the series. */
 export type Scale =
@@ -89,6 +89,15 @@ export function badTime(table: Table, timeline: Timeline, row: number): InputErr
     place: placeOf(table, row, blank ?? timeline.columns.at(-1)),
   };
   return question ? new AmbiguityError(details, question) : new InputError(details);
+}
+
+/** Thailand's 2563 and Iran's 1399 are both 2020, with other leap years, weekdays or months. */
+export function doubtCalendar({ originYear }: Timeline, log: Log): void {
+  if (originYear === null || !Number.isFinite(originYear) || couldBeYear(originYear)) return;
+  log.warn(
+    "calendar-assumed",
+    `The year ${originYear} was read as one of the Gregorian calendar. Convert the dates if they are of another, such as the Buddhist or Persian.`,
+  );
 }
 
 /** The calendar of numbered weeks, which is said aloud wherever it had to be assumed. */
