@@ -1,7 +1,5 @@
 import { statSync } from "node:fs";
 import { join } from "node:path";
-import type { FitResult } from "../methods/result.ts";
-import { readResult } from "../workflows/read-result.ts";
 import { loadText } from "./load.ts";
 
 function isFolder(path: string): boolean {
@@ -12,8 +10,11 @@ function isFolder(path: string): boolean {
   }
 }
 
-/** What RESULT names: a stored fit, the folder that holds it, or `-` for standard input. */
-export async function loadResult(path: string): Promise<{ file: string; result: FitResult }> {
+/** Reads what RESULT names: a stored result, the folder that holds it, or `-` for standard input. */
+export async function loadResult<Result>(
+  path: string,
+  read: (text: string, fileName: string) => Promise<Result>,
+): Promise<{ file: string; result: Result }> {
   const file = path !== "-" && isFolder(path) ? join(path, "result.json") : path;
-  return { file, result: await readResult(await loadText(file), file === "-" ? "standard input" : file) };
+  return { file, result: await read(await loadText(file), file === "-" ? "standard input" : file) };
 }

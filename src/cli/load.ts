@@ -2,6 +2,7 @@
 import { createReadStream, readFileSync, statSync } from "node:fs";
 import { basename } from "node:path";
 import { InputError } from "../common/errors.ts";
+import { flagOf } from "../common/options.ts";
 import { suggestName } from "../common/wording.ts";
 import { fileTooLarge, MAX_FILE_BYTES } from "../data/limits.ts";
 import { READ_OPTIONS, type ReadContext, type ReadOptions } from "../data/options.ts";
@@ -108,4 +109,17 @@ export async function loadData(
 export async function loadSeries(path: string, flags: Flags, model?: string | ModelFile): Promise<Series> {
   const [data, { readSeries }] = await Promise.all([loadData(path, flags, model), import("../data/read.ts")]);
   return readSeries(...data);
+}
+
+/** The times and covariates of --data; undefined without that flag. */
+export async function loadCovariates(flags: Flags, ownFlags: object): Promise<Series | undefined> {
+  if (typeof flags.data === "string") {
+    const [content, options] = await loadData(flags.data, flags);
+    const { readSeries } = await import("../data/read.ts");
+    return readSeries(content, { ...options, withoutCounts: true });
+  }
+  const idle = Object.keys(READ_OPTIONS).find((name) => name in flags && !(name in ownFlags));
+  if (idle === undefined) return undefined;
+  const problem = `${flagOf(idle)} says how to read --data, which is not given.`;
+  throw new InputError({ code: "unused-option", problem, remedy: "Leave it out, or add --data FILE." });
 }

@@ -1,4 +1,4 @@
-import { existsSync, realpathSync, statSync } from "node:fs";
+import { existsSync, realpathSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { BetafitError, InputError } from "../../common/errors.ts";
 import type { Warning } from "../../common/warning.ts";
@@ -11,7 +11,7 @@ import type { OutputFile } from "../../report/toolkit/section.ts";
 import type { Comparison } from "../../workflows/compare/compare.ts";
 import { isComparison, readStored } from "../../workflows/compare/stored.ts";
 import type { Flags } from "../flags.ts";
-import { loadText } from "../load.ts";
+import { loadResult } from "../load-result.ts";
 import { openOutFolder, refreshOutFolder } from "../out-folder.ts";
 import { printNote, printResult, printWarnings } from "../terminal.ts";
 
@@ -52,9 +52,7 @@ export async function run(path: string, flags: Flags): Promise<void> {
     const problem = "A result from standard input has no folder for its report.";
     throw new InputError({ code: "missing-out", problem, remedy: "Give --out DIR." });
   }
-  const file =
-    path !== "-" && existsSync(path) && statSync(path).isDirectory() ? join(path, "result.json") : path;
-  const result = await readStored(await loadText(file), file === "-" ? "standard input" : file);
+  const { file, result } = await loadResult(path, readStored);
   const out = flags.out ?? dirname(file);
   // Any folder but the result's own may hold another run's files.
   const description = { command: "report", input: result, options: {} };

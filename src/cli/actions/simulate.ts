@@ -1,27 +1,10 @@
-import { InputError } from "../../common/errors.ts";
-import { flagOf } from "../../common/options.ts";
-import { READ_OPTIONS } from "../../data/options.ts";
-import type { Series } from "../../data/series.ts";
 import { csvLine } from "../../report/toolkit/csv.ts";
 import { SIMULATE_OPTIONS, type SimulateOptions } from "../../workflows/simulate/options.ts";
 import { planSimulation, runSimulation } from "../../workflows/simulate/simulate.ts";
 import { type Flags, optionsFrom } from "../flags.ts";
-import { loadData, loadModel } from "../load.ts";
+import { loadCovariates, loadModel } from "../load.ts";
 import { runWork } from "../run.ts";
 import { printWarnings, toJson, writeOutput } from "../terminal.ts";
-
-/** The times and covariates of --data; undefined without that flag. */
-export async function loadCovariates(flags: Flags, ownFlags: object): Promise<Series | undefined> {
-  if (typeof flags.data === "string") {
-    const [content, options] = await loadData(flags.data, flags);
-    const { readSeries } = await import("../../data/read.ts");
-    return readSeries(content, { ...options, withoutCounts: true });
-  }
-  const idle = Object.keys(READ_OPTIONS).find((name) => name in flags && !(name in ownFlags));
-  if (idle === undefined) return undefined;
-  const problem = `${flagOf(idle)} says how to read --data, which is not given.`;
-  throw new InputError({ code: "unused-option", problem, remedy: "Leave it out, or add --data FILE." });
-}
 
 async function optionsOf(flags: Flags): Promise<SimulateOptions> {
   const options = { ...optionsFrom(SIMULATE_OPTIONS, flags), model: await loadModel(flags.model) };

@@ -7,11 +7,10 @@ import { STUDY_NAMES, STUDY_OPTIONS } from "../../workflows/study/options.ts";
 import { runStudy } from "../../workflows/study/study.ts";
 import { EXIT_FAILED } from "../failures.ts";
 import { type Flags, optionsFrom } from "../flags.ts";
-import { loadModel, loadText } from "../load.ts";
+import { loadCovariates, loadModel, loadText } from "../load.ts";
 import { openOutFolder } from "../out-folder.ts";
 import { runWork } from "../run.ts";
 import { printNote, printResult, printWarnings } from "../terminal.ts";
-import { loadCovariates } from "./simulate.ts";
 
 /** Replaces the names of model and data files, which are relative to the study file, by their contents. */
 async function loadNamedFiles(file: StudyFile, folder: string): Promise<void> {

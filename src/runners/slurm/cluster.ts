@@ -1,8 +1,9 @@
 // The jobs of one folder: submitting them, and noticing those that are lost.
 import { randomBytes } from "node:crypto";
 import { FitError, InputError } from "../../common/errors.ts";
+import { counted } from "../../data/log.ts";
 import { arrayLimit, cancelJobs, hasEnded, listJobs, type QueuedJob, SlurmError, submit } from "./client.ts";
-import { countOf, describeEnding } from "./explain.ts";
+import { describeEnding } from "./explain.ts";
 import { describeArray, jobScript, logPath, slurmFolder } from "./job.ts";
 import { type Ledger, openNames, packTasks, readLedger, recordLoss, writeLedger } from "./ledger.ts";
 
@@ -70,7 +71,7 @@ export class Cluster {
       const id = await submit([...own, ...flags], jobScript(command, folder, name));
       this.hasSubmitted = true;
       note(
-        `Submitted ${countOf(keys.length, "task")} as Slurm job ${id}, in ${countOf(packs.length, "element")}.`,
+        `Submitted ${counted(keys.length, "task")} as Slurm job ${id}, in ${counted(packs.length, "element")}.`,
       );
     } catch (error) {
       this.ledger.open = this.ledger.open.filter((element) => element.name !== name);
@@ -116,7 +117,7 @@ export class Cluster {
       endings.set(ending, (endings.get(ending) ?? 0) + unfinished.length);
     }
     for (const [ending, count] of endings)
-      settings.note(`Lost ${countOf(count, "task")} whose job ${ending}.`);
+      settings.note(`Lost ${counted(count, "task")} whose job ${ending}.`);
     if (ledger.open.length < before) this.save();
   }
 

@@ -1,5 +1,6 @@
 import { existsSync, readFileSync } from "node:fs";
 import { FitError } from "../../common/errors.ts";
+import { counted } from "../../data/log.ts";
 import { logPath } from "./job.ts";
 import type { Loss } from "./ledger.ts";
 
@@ -22,8 +23,6 @@ const REMEDIES = new Map([
 export const describeEnding = (state: string | null): string =>
   ENDINGS.get(state ?? "") ?? "ended without its results";
 
-export const countOf = (count: number, noun: string): string => `${count} ${noun}${count === 1 ? "" : "s"}`;
-
 function describeLog(path: string, state: string | null): string {
   if (!existsSync(path)) {
     return state === "CANCELLED" ? "" : " It left no log: the cluster's nodes may not see this folder.";
@@ -38,7 +37,7 @@ export function lostError(folder: string, losses: readonly Loss[], total: number
   const ending = `The last job ${describeEnding(state)}.${describeLog(logPath(folder, name, index), state)}`;
   return new FitError({
     code: "tasks-lost",
-    problem: `Slurm did not finish ${losses.length} of ${countOf(total, "task")} in ${countOf(count, "attempt")}. ${ending}`,
+    problem: `Slurm did not finish ${losses.length} of ${counted(total, "task")} in ${counted(count, "attempt")}. ${ending}`,
     remedy: `Finished tasks are kept: run the same command again${REMEDIES.get(state ?? "") ?? ""}.`,
   });
 }
