@@ -1,7 +1,8 @@
 // The words in which the app asks for each option. An option that is not here is shown with its flag's help.
+
 import { flagOf } from "../src/common/options.ts";
 import type { MethodName } from "../src/index.ts";
-import { METHOD_IN_WORDS } from "../src/report/fit/answer.ts";
+import { METHOD_IN_WORDS } from "../src/report/fit/subject.ts";
 import { OPTION_SPECS, type OptionName } from "./state/settings.ts";
 
 export type Choice = readonly [value: string, label: string];

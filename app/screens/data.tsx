@@ -1,6 +1,6 @@
 import type { JSX } from "preact";
 import type { Series } from "../../src/index.ts";
-import { describeReports } from "../../src/report/fit/answer.ts";
+import { describeReports } from "../../src/report/fit/subject.ts";
 import { printable } from "../../src/report/toolkit/text.ts";
 import { BlockView } from "../components/blocks.tsx";
 import { CountsFigure } from "../components/counts-figure.tsx";

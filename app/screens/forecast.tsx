@@ -1,7 +1,7 @@
 import type { JSX } from "preact";
 import { useMemo, useState } from "preact/hooks";
 import type { FitResult, Forecast } from "../../src/index.ts";
-import { describeFit } from "../../src/report/fit/answer.ts";
+import { describeFit } from "../../src/report/fit/subject.ts";
 import { forecastPage } from "../../src/report/forecast.ts";
 import { printable } from "../../src/report/toolkit/text.ts";
 import { CodeView, Sections } from "../components/blocks.tsx";

@@ -1,8 +1,9 @@
 import type { JSX } from "preact";
 import { useEffect, useMemo, useState } from "preact/hooks";
 import type { FitResult } from "../../src/index.ts";
-import { answerOf, describeFit, seriesName } from "../../src/report/fit/answer.ts";
+import { answerOf } from "../../src/report/fit/answer.ts";
 import { ownModel } from "../../src/report/fit/provenance.ts";
+import { describeFit, seriesName } from "../../src/report/fit/subject.ts";
 import { fitSections } from "../../src/report/report.ts";
 import type { Section, View } from "../../src/report/toolkit/section.ts";
 import { printable } from "../../src/report/toolkit/text.ts";

@@ -9,20 +9,27 @@ import {
   numbersOf,
   overviewTable,
 } from "./batch-tables.ts";
-import { cycleAxis, isLevel } from "./fit/answer.ts";
+import { cycleAxis, isLevel, isSeasonal } from "./fit/course.ts";
 import { fittedColumns } from "./fit/fitted.ts";
-import { formatTick, perUnit, timeAxis } from "./toolkit/axes.ts";
-import { type BandPoint, bandDomain } from "./toolkit/band.ts";
+import { perUnit, timeAxis } from "./toolkit/axes.ts";
+import type { BandPoint } from "./toolkit/band.ts";
 import { type CurvePlot, curvePlot } from "./toolkit/curve-plot.ts";
+import { intervalPlot } from "./toolkit/interval-plot.ts";
 import { COLOURS } from "./toolkit/palette.ts";
-import type { Block, Figure, LegendEntry, Page, Section } from "./toolkit/section.ts";
-import { formatPercent } from "./toolkit/text.ts";
+import {
+  cautionsOf,
+  type Figure,
+  type LegendEntry,
+  type Page,
+  type Section,
+  warningsSection,
+} from "./toolkit/section.ts";
+import { formatPercent, hasInterval } from "./toolkit/text.ts";
 
 /** More make a page that a browser is slow to open; the tables and the places' own reports have the rest. */
 const MOST_PANELS = 120;
 const TABLE_COLUMNS = 3;
 const RANKED_QUANTITIES = 3;
-const LONGEST_LABEL = 24;
 
 interface Multiples extends Pick<Figure, "name" | "title" | "caption" | "legend"> {
   /** Null for a fit that has nothing of this kind. */
@@ -43,12 +50,9 @@ function smallMultiples(fits: readonly NamedFit[], { plotOf, ...figure }: Multip
 const seasonalPoints = ({ details }: NamedFit): BandPoint[] =>
   (details.seasonalBeta ?? []).map((row) => ({ ...row, x: row.season }));
 
-const hasSeason = (fit: NamedFit): boolean =>
-  !isLevel(fit.details.seasonalBeta?.map((row) => row.estimate) ?? []);
-
 function transmissionFigures(fits: readonly NamedFit[], legend: LegendEntry[]): Figure[] {
   const yLabel = `beta (${perUnit(fits[0].timeUnit)})`;
-  const seasonal = smallMultiples(fits.filter(hasSeason), {
+  const seasonal = smallMultiples(fits.filter(isSeasonal), {
     name: "seasonal-beta",
     title: "Transmission rate over the season",
     caption: "For the series in which beta repeats. Each panel has its own vertical scale.",
@@ -56,7 +60,7 @@ function transmissionFigures(fits: readonly NamedFit[], legend: LegendEntry[]): 
     plotOf: (fit) => ({ x: cycleAxis(fit), yLabel, curves: [{ points: seasonalPoints(fit) }] }),
   });
   const others = smallMultiples(
-    fits.filter((fit) => !hasSeason(fit) && fit.transmission.length > 0),
+    fits.filter((fit) => !isSeasonal(fit) && fit.transmission.length > 0),
     {
       name: "beta",
       title: "Transmission rate over time",
@@ -102,37 +106,15 @@ function rankedFigure(fits: readonly NamedFit[], name: string): Figure[] {
   const rows = fits
     .flatMap((fit) => {
       const quantity = numbersOf(fit).get(name);
-      return quantity && quantity.kind !== "fixed" ? [{ ...quantity, place: fit.name }] : [];
+      return quantity && quantity.kind !== "fixed" ? [{ ...quantity, label: fit.name }] : [];
     })
-    .sort((a, b) => a.estimate - b.estimate)
-    .map((row, x) => ({ ...row, x }));
+    .sort((a, b) => a.estimate - b.estimate);
   if (rows.length < 2 || rows.length > MOST_PANELS) return [];
-  const [least, most] = bandDomain(rows);
-  const banded = rows.filter(({ lower, upper }) => lower !== null || upper !== null);
-  const labels = rows.map(({ place }) =>
-    place.length > LONGEST_LABEL ? `${place.slice(0, LONGEST_LABEL - 1)}…` : place,
-  );
   const label = name === "meanBeta" ? `Mean beta (${perUnit(fits[0].timeUnit)})` : name;
-  const plot: Figure["plot"] = ({ Plot, width }) => ({
-    height: 60 + 17 * rows.length,
-    marginTop: 8,
-    marginLeft: 16 + 8 * Math.max(...labels.map(({ length }) => length)),
-    x: { label, domain: [least, most], grid: true, ticks: width / 120, tickFormat: formatTick },
-    y: { type: "point", label: null, tickSize: 0, tickFormat: (x: number) => labels[x] },
-    marks: [
-      Plot.ruleY(banded, {
-        y: "x",
-        x1: ({ lower }) => Math.max(least, lower ?? least),
-        x2: ({ upper }) => Math.min(most, upper ?? most),
-        stroke: COLOURS.blue,
-      }),
-      Plot.dot(rows, { y: "x", x: "estimate", fill: COLOURS.blue, r: 3 }),
-    ],
-  });
-  const caption =
-    banded.length > 0
-      ? `Converged fits, with ${formatPercent(fits[0].level)} intervals. One that reaches the edge goes on beyond it.`
-      : "Converged fits. The method gives no interval for this.";
+  const plot = intervalPlot(rows, label);
+  const caption = rows.some(hasInterval)
+    ? `Converged fits, with ${formatPercent(fits[0].level)} intervals. One that reaches the edge goes on beyond it.`
+    : "Converged fits. The method gives no interval for this.";
   return [{ kind: "figure", name: `across-${name}`, title: `${label} in each series`, caption, plot }];
 }
 
@@ -144,9 +126,6 @@ function repeatsBeta(fits: readonly NamedFit[]): boolean {
   return ratios.every((ratio) => Math.abs(ratio / ratios[0] - 1) < 0.01);
 }
 
-const listOf = (items: string[], warning = true): Block[] =>
-  items.length > 0 ? [{ kind: "list", items, warning }] : [];
-
 /** The overview of a batch. `by` is the column that tells the series apart. */
 export function batchPage(batch: Batch, by: string): Page {
   const fits = batch.fits.filter(isFit);
@@ -156,9 +135,9 @@ export function batchPage(batch: Batch, by: string): Page {
     ...groupedWarnings(batch),
   ];
   const sections: Section[] = [
-    { title: "Not fitted", blocks: listOf(failureLines(batch)) },
+    { title: "Not fitted", blocks: cautionsOf(failureLines(batch)) },
     { title: "Estimates", blocks: [overviewTable(batch, by, names.slice(0, TABLE_COLUMNS))] },
-    { title: "Warnings", blocks: listOf(warnings.map(({ message }) => message)) },
+    warningsSection(warnings),
     ...(batch.coupling ? [couplingSection(batch.coupling, by)] : []),
   ];
   if (fits.length > 0) {

@@ -4,15 +4,13 @@ import { formatNumber, listInWords } from "../common/wording.ts";
 import { mean, median } from "../numerics/summaries.ts";
 import { type Batch, hasConverged, isFailure, isFit, type NamedFit } from "../workflows/batch.ts";
 import { describeCoupling } from "./batch-coupling.ts";
-import { countOf } from "./fit/answer.ts";
 import { type Quantity, quantitiesOf } from "./fit/tables.ts";
 import { perUnit } from "./toolkit/axes.ts";
 import { type CsvCell, formatCsv } from "./toolkit/csv.ts";
 import type { Table } from "./toolkit/section.ts";
 import { textTable } from "./toolkit/table.ts";
-import { formatInterval, formatPercent, printable, wrapText } from "./toolkit/text.ts";
+import { countOf, formatInterval, formatPercent, joinParagraphs, wrapText } from "./toolkit/text.ts";
 
-const WIDTH = 80;
 const FIRST_QUANTITIES = ["meanBeta", "R0", "rho"];
 
 /** A fit's single numbers by name. `meanBeta` is there for every form of beta, so that places compare. */
@@ -122,13 +120,12 @@ export function groupedWarnings({ fits }: Batch): Warning[] {
 /** A batch for a terminal. */
 export function summariseBatch(batch: Batch, by: string): string {
   const table = overviewTable(batch, by, foundNames(batch).slice(0, FIRST_QUANTITIES.length));
-  const paragraphs = [
-    wrapText([describeOutcomes(batch), ...describeRange(batch)].join(" "), WIDTH),
-    [...textTable(table), ...wrapText(table.caption ?? "", WIDTH)],
-    ...(batch.coupling ? [wrapText(describeCoupling(batch.coupling), WIDTH)] : []),
-    ...failureLines(batch).map((line) => wrapText(line, WIDTH)),
-  ];
-  return `${printable(paragraphs.map((lines) => lines.join("\n")).join("\n\n"))}\n`;
+  return joinParagraphs([
+    wrapText([describeOutcomes(batch), ...describeRange(batch)].join(" ")),
+    [...textTable(table), ...wrapText(table.caption ?? "")],
+    ...(batch.coupling ? [wrapText(describeCoupling(batch.coupling))] : []),
+    ...failureLines(batch).map((line) => wrapText(line)),
+  ]);
 }
 
 /** A row a place, with every number that was estimated or derived, and the place's folder. */

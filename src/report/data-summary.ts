@@ -2,14 +2,11 @@
 import type { Warning } from "../common/warning.ts";
 import { formatNumber, listInWords } from "../common/wording.ts";
 import { DAYS_IN, type TimeUnit } from "../data/clock.ts";
-import { counted } from "../data/log.ts";
 import type { SeriesOutcome } from "../data/read.ts";
 import { meanReportLength, type Report, type Series } from "../data/series.ts";
 import { terminalPlot } from "./terminal-plot.ts";
 import { textTable } from "./toolkit/table.ts";
-import { printable, wrapText } from "./toolkit/text.ts";
-
-const WIDTH = 80;
+import { bulleted, countOf, joinParagraphs, TERMINAL_WIDTH, wrapText } from "./toolkit/text.ts";
 
 export interface DataDocument {
   series: {
@@ -69,7 +66,7 @@ function describeStep(series: Series): string {
   if (equalSteps && timeUnit && clock.originYear !== null && range.includes(" to ")) {
     const perYear = DAYS_IN.year / DAYS_IN[timeUnit] / meanReportLength(series);
     const months = Math.round(12 / perYear);
-    if (perYear < 12.5) return counted(months, "month");
+    if (perYear < 12.5) return countOf(months, "month");
     return `1/${Math.round(perYear)} year`;
   }
   return timeUnit ? `${range} ${timeUnit}${range === "1" ? "" : "s"}` : range;
@@ -117,7 +114,7 @@ function describeOne(series: Series): string[][] {
   return [
     [series.name],
     textTable({ header: ["", ""], rows: factsOf(series) }),
-    terminalPlot(rows, labelOf(rows[0]), labelOf(rows[rows.length - 1]), WIDTH),
+    terminalPlot(rows, labelOf(rows[0]), labelOf(rows[rows.length - 1]), TERMINAL_WIDTH),
   ];
 }
 
@@ -138,23 +135,14 @@ function describeMany(outcomes: readonly SeriesOutcome[]): string[][] {
 export function summariseData(outcomes: readonly SeriesOutcome[], warnings: readonly Warning[]): string {
   const all = seriesIn(outcomes);
   const notes = all[0].notes.filter((note) => all.every((series) => series.notes.includes(note)));
-  const bullet = (note: string): string[] =>
-    wrapText(note, WIDTH - 2).map((line, i) => (i ? "  " : "- ") + line);
   const codes = [...new Set(warnings.map(({ code }) => code))].join(", ");
-  const paragraphs = [
+  return joinParagraphs([
     ...(outcomes.length === 1 ? describeOne(all[0]) : describeMany(outcomes)),
-    ["How it was read", ...notes.flatMap(bullet)],
+    bulleted("How it was read", notes),
     wrapText(
       codes
-        ? `Repairs and doubts, in ${counted(warnings.length, "warning")}: ${codes}.`
+        ? `Repairs and doubts, in ${countOf(warnings.length, "warning")}: ${codes}.`
         : "Nothing was repaired.",
-      WIDTH,
     ),
-  ];
-  return printable(
-    paragraphs
-      .filter((lines) => lines.length > 0)
-      .map((lines) => lines.join("\n"))
-      .join("\n\n"),
-  );
+  ]).trimEnd();
 }

@@ -1,11 +1,11 @@
 import { formatNumber } from "../common/wording.ts";
 import type { FitResult } from "../methods/result.ts";
 import type { Forecast } from "../workflows/forecast/result.ts";
-import { seriesName } from "./fit/answer.ts";
+import { seriesName } from "./fit/subject.ts";
 import { fanCharts } from "./forecast-fan.ts";
 import { formatCsv } from "./toolkit/csv.ts";
 import { renderPage } from "./toolkit/page.ts";
-import type { OutputFile, Page, Table } from "./toolkit/section.ts";
+import { listOf, type OutputFile, type Page, type Table, warningsSection } from "./toolkit/section.ts";
 import { svgFiles } from "./toolkit/svg.ts";
 import { textTable } from "./toolkit/table.ts";
 import { formatPercent, wrapText } from "./toolkit/text.ts";
@@ -35,17 +35,13 @@ export function summariseForecast(forecast: Forecast): string {
 
 /** `fit` gives the past that the fan charts show. */
 export function forecastPage(forecast: Forecast, fit: FitResult): Page {
-  const warnings = forecast.warnings.map(({ message }) => message);
   return {
     title: `Forecast for ${seriesName(fit)}`,
     subtitle: describe(forecast),
     sections: [
-      {
-        title: "Warnings",
-        blocks: warnings.length > 0 ? [{ kind: "list", items: warnings, warning: true }] : [],
-      },
+      warningsSection(forecast.warnings),
       { title: "Forecast", blocks: [...fanCharts(forecast, fit), forecastTable(forecast)] },
-      { title: "Assumptions", blocks: [{ kind: "list", items: forecast.assumptions }] },
+      { title: "Assumptions", blocks: listOf(forecast.assumptions) },
     ],
   };
 }

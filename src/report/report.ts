@@ -1,20 +1,16 @@
 import type { FitResult } from "../methods/result.ts";
 import type { Comparison } from "../workflows/compare/compare.ts";
-import { answerOf, describeFit, seriesName } from "./fit/answer.ts";
+import { answerOf } from "./fit/answer.ts";
 import { parametersSection, statisticsSection } from "./fit/estimates.ts";
 import { fittedSection } from "./fit/fitted.ts";
 import { profilesSection } from "./fit/profiles.ts";
 import { assumptionsSection, readingSection, rerunSection } from "./fit/provenance.ts";
 import { residualsSection } from "./fit/residuals.ts";
+import { describeFit, seriesName } from "./fit/subject.ts";
 import { susceptiblesSection, transmissionSection, varyingSection } from "./fit/transmission.ts";
 import { methodReportOf } from "./method-reports.ts";
 import { renderPage } from "./toolkit/page.ts";
-import type { Page, Section } from "./toolkit/section.ts";
-
-function warningsSection({ warnings }: FitResult): Section {
-  const items = [...new Set(warnings.map(({ message }) => message))];
-  return { title: "Warnings", blocks: items.length > 0 ? [{ kind: "list", items, warning: true }] : [] };
-}
+import { type Page, type Section, warningsSection } from "./toolkit/section.ts";
 
 /** The sections of a fit's report in their order, grouped as the app shows them. */
 export async function fitSections(
@@ -38,7 +34,7 @@ export async function fitSections(
 }
 
 export async function fitPage(result: FitResult): Promise<Page> {
-  const sections = [warningsSection(result), ...Object.values(await fitSections(result)).flat()];
+  const sections = [warningsSection(result.warnings), ...Object.values(await fitSections(result)).flat()];
   return {
     title: `Transmission rate: ${seriesName(result)}`,
     subtitle: describeFit(result),

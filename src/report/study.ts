@@ -4,7 +4,14 @@ import { curveFigures, kindsFigures, profileFigures } from "./study-curves.ts";
 import { groupBy, inScenario, performanceFigure } from "./study-performance.ts";
 import { type CsvCell, formatCsv } from "./toolkit/csv.ts";
 import { renderPage } from "./toolkit/page.ts";
-import type { Block, Cell, OutputFile, Page, Table } from "./toolkit/section.ts";
+import {
+  type Block,
+  type Cell,
+  type OutputFile,
+  type Page,
+  type Table,
+  warningsSection,
+} from "./toolkit/section.ts";
 import { svgFiles } from "./toolkit/svg.ts";
 import { formatCell } from "./toolkit/table.ts";
 import { formatPercent, printable, wrapText } from "./toolkit/text.ts";
@@ -107,13 +114,12 @@ function failureBlocks({ failures }: StudyResult): Block[] {
 function studyPage(result: StudyResult): Page {
   const { study, description, findings, warnings, rows, provenance } = result;
   const claims = findings.map(({ claim, holds, evidence }) => [claim, verdictOf(holds), evidence]);
-  const items = warnings.map(({ message }) => message);
   return {
     title: `Simulation study: ${study}`,
     subtitle: `${rows[0].runs} runs with seed ${provenance.seed}, by betafit ${provenance.version}`,
     lead: description || undefined,
     sections: [
-      { title: "Warnings", blocks: items.length > 0 ? [{ kind: "list", items, warning: true }] : [] },
+      warningsSection(warnings),
       {
         title: "Findings",
         blocks:

@@ -1,9 +1,11 @@
 // The fits' curves at the same points, and how far apart they lie.
+
 import { middleOf } from "../../data/series.ts";
 import { dot } from "../../numerics/linear.ts";
 import { lastAtMost, mean } from "../../numerics/summaries.ts";
 import type { ComparedFit } from "../../workflows/compare/compare.ts";
-import { isLevel } from "../fit/answer.ts";
+import { isLevel } from "../fit/course.ts";
+import { hasInterval } from "../toolkit/text.ts";
 
 export interface Point {
   x: number;
@@ -65,8 +67,6 @@ export function atSeasons(points: readonly Point[]): Point[] {
 export const averageOf = (points: readonly Point[]): number => mean(points.map(({ estimate }) => estimate));
 
 type Bounds = Pick<Point, "lower" | "upper">;
-
-export const hasInterval = ({ lower, upper }: Bounds): boolean => lower !== null || upper !== null;
 
 export const overlap = (a: Bounds, b: Bounds): boolean =>
   (a.lower ?? -Infinity) <= (b.upper ?? Infinity) && (b.lower ?? -Infinity) <= (a.upper ?? Infinity);

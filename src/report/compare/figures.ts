@@ -1,6 +1,7 @@
 // The fits on the same axes. Each keeps its colour from figure to figure.
+
 import type { ComparedFit } from "../../workflows/compare/compare.ts";
-import { cycleAxis } from "../fit/answer.ts";
+import { cycleAxis } from "../fit/course.ts";
 import { fittedColumns } from "../fit/fitted.ts";
 import { perUnit, timeAxis } from "../toolkit/axes.ts";
 import type { BandPoint, Curve } from "../toolkit/band.ts";

@@ -5,8 +5,8 @@ import type { Interval } from "../../methods/result.ts";
 import type { ComparedFit } from "../../workflows/compare/compare.ts";
 import { numbersOf } from "../batch-tables.ts";
 import { perUnit } from "../toolkit/axes.ts";
-import { formatPercent } from "../toolkit/text.ts";
-import { averageOf, hasInterval, overlap, pairsOf, susceptiblePoints } from "./curves.ts";
+import { formatPercent, hasInterval } from "../toolkit/text.ts";
+import { averageOf, overlap, pairsOf, susceptiblePoints } from "./curves.ts";
 import { byRatio, type Finding, nameOf, namesOf, percent, spanOf } from "./wording.ts";
 
 /** Estimates within this ratio of each other count as agreeing. */

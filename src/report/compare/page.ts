@@ -4,10 +4,11 @@ import { type ComparedFit, type Comparison, fitsOf } from "../../workflows/compa
 import { COMPARE_OPTIONS } from "../../workflows/compare/options.ts";
 import { failureLines } from "../batch-tables.ts";
 import { commandLine } from "../command-line.ts";
-import { countOf, seriesName } from "../fit/answer.ts";
 import { builtInOf } from "../fit/meanings.ts";
 import { readingSection } from "../fit/provenance.ts";
-import type { Block, Page, Section } from "../toolkit/section.ts";
+import { seriesName } from "../fit/subject.ts";
+import { cautionsOf, listOf, type Page, type Section, warningsSection } from "../toolkit/section.ts";
+import { countOf } from "../toolkit/text.ts";
 import { dataFigures, transmissionFigures } from "./figures.ts";
 import { levelFigure } from "./intervals.ts";
 import { aicVerdicts, likelihoodSentences } from "./likelihoods.ts";
@@ -46,9 +47,6 @@ const METHOD_ASSUMPTIONS: Readonly<Record<MethodName, [assumes: string, weakness
   ],
   pmcmc: ["As if2, with priors on the parameters.", "Slowest; the chains must mix."],
 };
-
-const listOf = (items: string[], warning = false): Block[] =>
-  items.length > 0 ? [{ kind: "list", items, warning }] : [];
 
 function assumptionsSection(comparison: Comparison): Section {
   const methods = [...new Set(fitsOf(comparison).map(({ method }) => method))];
@@ -103,15 +101,14 @@ function sectionsOfFits(comparison: Comparison, fits: readonly ComparedFit[]): S
 export function comparisonPage(comparison: Comparison): Page {
   const fits = fitsOf(comparison);
   const findings = findingsOf(comparison);
-  const warnings = comparisonWarnings({ ...comparison, warnings: [] }).map(({ message }) => message);
   const [transmission, ...others] = fits.length > 0 ? sectionsOfFits(comparison, fits) : [];
   const sections: Section[] = [
     { title: "Estimates", blocks: [overviewTable(comparison, ["meanBeta", "R0"])] },
-    { title: "Not fitted", blocks: listOf(failureLines(comparison), true) },
+    { title: "Not fitted", blocks: cautionsOf(failureLines(comparison)) },
     { title: "Where they agree", blocks: listOf(textsOf(findings, true)) },
     { title: "Where they differ", blocks: listOf(textsOf(findings, false)) },
     ...(transmission ? [transmission] : []),
-    { title: "Warnings", blocks: listOf(warnings, true) },
+    warningsSection(comparisonWarnings({ ...comparison, warnings: [] })),
     ...others,
   ];
   return {

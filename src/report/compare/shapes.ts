@@ -1,8 +1,9 @@
 // Whether the fits agree on how beta and Rt change.
+
 import { formatNumber } from "../../common/wording.ts";
 import { mean } from "../../numerics/summaries.ts";
 import type { ComparedFit } from "../../workflows/compare/compare.ts";
-import { cycleAxis } from "../fit/answer.ts";
+import { cycleAxis } from "../fit/course.ts";
 import {
   atReports,
   atSeasons,

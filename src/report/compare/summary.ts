@@ -4,14 +4,12 @@ import { hasConverged } from "../../workflows/batch.ts";
 import { type Comparison, fitsOf } from "../../workflows/compare/compare.ts";
 import { describeOutcomes, failureLines } from "../batch-tables.ts";
 import { textTable } from "../toolkit/table.ts";
-import { printable, wrapText } from "../toolkit/text.ts";
+import { bulleted, joinParagraphs, wrapText } from "../toolkit/text.ts";
 import { levelFindings } from "./levels.ts";
 import { likelihoodSentences } from "./likelihoods.ts";
 import { shapeFindings } from "./shapes.ts";
 import { overviewTable } from "./tables.ts";
 import { type Finding, namesOf } from "./wording.ts";
-
-const WIDTH = 80;
 
 /** Among the fits that converged. */
 export function findingsOf(comparison: Comparison): Finding[] {
@@ -62,25 +60,16 @@ export function comparisonWarnings(comparison: Comparison): Warning[] {
   return [...messages.map((message) => ({ code: "of-fits", message })), ...comparison.warnings];
 }
 
-function bulleted(heading: string, items: readonly string[]): string[] {
-  const lines = items.flatMap((item) =>
-    wrapText(item, WIDTH - 2).map((line, i) => (i === 0 ? "- " : "  ") + line),
-  );
-  return items.length > 0 ? [heading, ...lines] : [];
-}
-
 /** A comparison for a terminal. */
 export function summariseComparison(comparison: Comparison): string {
   const findings = findingsOf(comparison);
   const table = overviewTable(comparison, ["meanBeta", "R0"]);
-  const paragraphs = [
-    wrapText(verdictOf(comparison, findings), WIDTH),
-    [...textTable(table), ...wrapText(table.caption ?? "", WIDTH)],
+  return joinParagraphs([
+    wrapText(verdictOf(comparison, findings)),
+    [...textTable(table), ...wrapText(table.caption ?? "")],
     bulleted("Where they agree", textsOf(findings, true)),
     bulleted("Where they differ", textsOf(findings, false)),
     bulleted("Which fits best", likelihoodSentences(fitsOf(comparison))),
     bulleted("Not fitted", failureLines(comparison)),
-  ];
-  const text = paragraphs.filter((lines) => lines.length > 0).map((lines) => lines.join("\n"));
-  return `${printable(text.join("\n\n"))}\n`;
+  ]);
 }

@@ -1,32 +1,12 @@
 // The result in words, for the top of the summary and of the report.
-import { formatNumber, formatWhole } from "../../common/wording.ts";
+
+import { formatNumber } from "../../common/wording.ts";
 import { seasonsOf } from "../../data/clock.ts";
-import type { Series } from "../../data/series.ts";
-import type { MethodName } from "../../methods/options.ts";
 import type { FitResult, Interval, TransmissionRow } from "../../methods/result.ts";
 import { mean } from "../../numerics/summaries.ts";
-import { type Axis, perUnit, seasonAxis, timeAxis } from "../toolkit/axes.ts";
+import { perUnit, timeAxis } from "../toolkit/axes.ts";
 import { figuresFor, formatBounds, formatInterval, formatPercent } from "../toolkit/text.ts";
-
-export const METHOD_IN_WORDS: Readonly<Record<MethodName, string>> = {
-  laplace: "state-space likelihood",
-  trajectory: "trajectory matching",
-  tsir: "time-series SIR regression",
-  gradient: "gradient matching",
-  profiling: "generalized profiling",
-  spectral: "spectral matching",
-  if2: "iterated filtering",
-  pmcmc: "particle MCMC",
-};
-
-export function cycleAxis({ provenance: { data, model }, timeUnit }: FitResult): Axis {
-  return seasonAxis(seasonsOf(data.clock, model.period), timeUnit);
-}
-
-/** True where the values differ by no more than rounding error. */
-export function isLevel(values: readonly number[]): boolean {
-  return values.every((value) => Math.abs(value - values[0]) <= 1e-9 * Math.abs(values[0]));
-}
+import { cycleAxis, isLevel, isSeasonal } from "./course.ts";
 
 /** The items with the least and the greatest estimate. */
 function extremes<Item extends Interval>(items: readonly Item[]): [Item, Item] {
@@ -51,8 +31,8 @@ const betaOf = ({ beta, lower, upper, time }: TransmissionRow): Interval & { tim
 });
 
 function seasonalCourse(result: FitResult): string | null {
+  if (!isSeasonal(result)) return null;
   const rows = result.details.seasonalBeta ?? [];
-  if (isLevel(rows.map(({ estimate }) => estimate))) return null;
   const { data, model } = result.provenance;
   const calendar = seasonsOf(data.clock, model.period)?.calendar;
   const axis = cycleAxis(result);
@@ -86,13 +66,15 @@ function betaSentence(result: FitResult): string {
 }
 
 /** Where beta changes for good, as under control measures, a mean of R0 would be mistaken for the disease's own. */
-function basicSentence({ transmission, derived, details }: FitResult): string | null {
+function basicSentence(result: FitResult): string | null {
+  const { transmission, derived } = result;
   if (!derived.R0) return null;
   if (isLevel(transmission.flatMap(({ R0 }) => R0 ?? []))) return `R0 is ${formatInterval(derived.R0)}.`;
   const [{ R0: estimate, R0Lower: lower = null, R0Upper: upper = null }] = transmission;
-  const isSeasonal = !isLevel(details.seasonalBeta?.map((row) => row.estimate) ?? []);
   const start =
-    isSeasonal || estimate === null ? "" : `starts at ${formatInterval({ estimate, lower, upper })} and `;
+    isSeasonal(result) || estimate === null
+      ? ""
+      : `starts at ${formatInterval({ estimate, lower, upper })} and `;
   return `R0 ${start}averages ${formatInterval(derived.R0)}.`;
 }
 
@@ -127,29 +109,4 @@ function levelSentence({ warnings }: FitResult): string | null {
 export function answerOf(result: FitResult): string {
   const sentences = [doubtSentence, betaSentence, basicSentence, levelSentence, latestSentence];
   return sentences.flatMap((sentence) => sentence(result) ?? []).join(" ");
-}
-
-/** The series' name; of a file's path, only the last part. */
-export function seriesName({ provenance: { data } }: FitResult): string {
-  return /\.(csv|tsv|txt|dat|xlsx?|json)$/i.test(data.name)
-    ? (data.name.split(/[\\/]/).at(-1) ?? "")
-    : data.name;
-}
-
-export function countOf(count: number, noun: string): string {
-  return `${formatWhole(count)} ${noun}${count === 1 ? "" : "s"}`;
-}
-
-/** "548 reports (3 missing), 1920-01-01 to 1940-12-17". */
-export function describeReports({ rows, clock }: Series): string {
-  const axis = timeAxis(clock);
-  const [first, last] = [rows[0], rows[rows.length - 1]].map(({ date, time }) => date ?? axis.describe(time));
-  const missing = rows.filter(({ cases }) => cases === null).length;
-  return `${countOf(rows.length, "report")}${missing > 0 ? ` (${missing} missing)` : ""}, ${first} to ${last}`;
-}
-
-/** What was fitted to what: "548 reports, 1920-01-01 to 1940-12-17; model sir; method laplace (…)". */
-export function describeFit({ method, provenance: { data, model } }: FitResult): string {
-  const named = model.file.name ? `model ${model.file.name}; ` : "";
-  return `${describeReports(data)}; ${named}method ${method} (${METHOD_IN_WORDS[method]})`;
 }

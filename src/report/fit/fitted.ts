@@ -5,8 +5,7 @@ import { lastAtMost, quantiles } from "../../numerics/summaries.ts";
 import { timeAxis } from "../toolkit/axes.ts";
 import { MOST_DOTS } from "../toolkit/curve-plot.ts";
 import type { Figure, Section } from "../toolkit/section.ts";
-import { formatPercent } from "../toolkit/text.ts";
-import { countOf } from "./answer.ts";
+import { countOf, formatPercent } from "../toolkit/text.ts";
 import { curveFigure } from "./curve-figure.ts";
 
 export interface DatedRow extends FittedRow {

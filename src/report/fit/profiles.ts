@@ -1,12 +1,8 @@
 import type { FitResult, Profile } from "../../methods/result.ts";
-import { formatTick, numberAxis } from "../toolkit/axes.ts";
-import { curvePlot } from "../toolkit/curve-plot.ts";
 import { COLOURS } from "../toolkit/palette.ts";
+import { peakOf, profilePlot } from "../toolkit/profile-plot.ts";
 import type { Block, LegendEntry, Panel, Section } from "../toolkit/section.ts";
 import { formatPercent } from "../toolkit/text.ts";
-
-/** How far below the peak the axis goes, in multiples of the drop to the cut-off. */
-const DEPTH = 4;
 
 function titleOf({ name, lowerEnd, upperEnd }: Profile): string {
   const open = [lowerEnd === "open" && "below", upperEnd === "open" && "above"].filter(Boolean);
@@ -14,37 +10,7 @@ function titleOf({ name, lowerEnd, upperEnd }: Profile): string {
 }
 
 function panelOf(profile: Profile): Panel {
-  const sorted = profile.points.toSorted((a, b) => a.value - b.value);
-  const peak = sorted.reduce((most, { logLik }) => Math.max(most, logLik), profile.cutOff);
-  const cutOff = profile.cutOff - peak;
-  const floor = DEPTH * Math.min(cutOff, -0.5);
-  const all = sorted.map(({ value, logLik }) => ({ x: value, y: logLik - peak }));
-  // A line that leaves the plot is cut where it does, so that its slope stays true.
-  const points = all.flatMap((point, i) => {
-    if (point.y >= floor) return [{ x: point.x, estimate: point.y }];
-    const exit = (inside?: typeof point): { x: number; estimate: number }[] => {
-      if (!inside || inside.y < floor) return [];
-      const share = (floor - inside.y) / (point.y - inside.y);
-      return [{ x: inside.x + share * (point.x - inside.x), estimate: floor }];
-    };
-    return [...exit(all[i - 1]), ...exit(all[i + 1])];
-  });
-  const [least, greatest] = [points[0]?.x, points.at(-1)?.x ?? 0];
-  const wide = least > 0 && greatest > 100 * least;
-  const powers = (): number[] => {
-    const [from, to] = [Math.ceil(Math.log10(least)), Math.floor(Math.log10(greatest))];
-    const step = Math.ceil((to - from + 1) / 4);
-    return Array.from({ length: Math.floor((to - from) / step) + 1 }, (_, i) => 10 ** (from + i * step));
-  };
-  const plot = curvePlot({
-    x: numberAxis(profile.name, wide ? { type: "log", ticks: powers(), tickFormat: formatTick } : {}),
-    yLabel: "Log likelihood, less its peak",
-    curves: [{ points }],
-    dots: all.filter(({ y }) => y >= floor),
-    references: [cutOff],
-    domain: [floor, -0.04 * floor],
-  });
-  return { title: titleOf(profile), plot };
+  return { title: titleOf(profile), plot: profilePlot([{ profile }], profile.cutOff - peakOf(profile)) };
 }
 
 function endSentences({ name, lowerEnd, upperEnd }: Profile): string[] {

@@ -2,10 +2,8 @@ import { READ_OPTIONS } from "../../data/options.ts";
 import { FIT_OPTIONS } from "../../methods/options.ts";
 import type { FitResult } from "../../methods/result.ts";
 import { commandLine } from "../command-line.ts";
-import type { Block, Section } from "../toolkit/section.ts";
+import { type Block, listOf, type Section } from "../toolkit/section.ts";
 import { builtInOf } from "./meanings.ts";
-
-const listOf = (items: string[]): Block[] => (items.length > 0 ? [{ kind: "list", items }] : []);
 
 export function assumptionsSection({ assumptions }: FitResult): Section {
   return { title: "Assumptions", blocks: listOf(assumptions) };

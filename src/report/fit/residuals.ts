@@ -7,7 +7,7 @@ import { curvePlot } from "../toolkit/curve-plot.ts";
 import { COLOURS } from "../toolkit/palette.ts";
 import type { Figure, PlotRecipe, Section } from "../toolkit/section.ts";
 import { formatPercent } from "../toolkit/text.ts";
-import { isLevel } from "./answer.ts";
+import { isLevel } from "./course.ts";
 import { type FittedColumn, fittedColumns, samplingNote } from "./fitted.ts";
 
 /** With fewer residuals, their correlations and quantiles are only noise. */

@@ -4,7 +4,7 @@ import { perUnit, timeAxis } from "../toolkit/axes.ts";
 import type { BandPoint } from "../toolkit/band.ts";
 import { COLOURS } from "../toolkit/palette.ts";
 import type { Block, Figure, Section } from "../toolkit/section.ts";
-import { cycleAxis, isLevel } from "./answer.ts";
+import { cycleAxis, isLevel } from "./course.ts";
 import { curveFigure } from "./curve-figure.ts";
 import { meaningsOf } from "./meanings.ts";
 

@@ -3,13 +3,12 @@ import { formatNumber } from "../../common/wording.ts";
 import { describeReport } from "../../data/series.ts";
 import type { FitResult } from "../../methods/result.ts";
 import type { ParticleDetails } from "../../methods/shared/particle-fit/details.ts";
-import { countOf } from "../fit/answer.ts";
 import { curveFigure } from "../fit/curve-figure.ts";
 import { timeAxis } from "../toolkit/axes.ts";
 import { curvePlot } from "../toolkit/curve-plot.ts";
 import { COLOURS } from "../toolkit/palette.ts";
 import type { Block, Figure, LegendEntry, Section } from "../toolkit/section.ts";
-import { formatLogLik, formatPercent } from "../toolkit/text.ts";
+import { countOf, formatLogLik, formatPercent } from "../toolkit/text.ts";
 
 const MOST_STATES_SHOWN = 12;
 const RUN_COLOURS = [COLOURS.red, COLOURS.green, COLOURS.purple];

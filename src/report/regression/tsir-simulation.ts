@@ -1,14 +1,15 @@
 // What the fitted TSIR map does when it is run.
+
 import { formatNumber } from "../../common/wording.ts";
 import { dateAt } from "../../data/clock.ts";
 import type { FitResult } from "../../methods/result.ts";
 import type { SimulatedRow, TsirDetails } from "../../methods/tsir/details.ts";
-import { countOf } from "../fit/answer.ts";
 import { curveFigure } from "../fit/curve-figure.ts";
 import { timeAxis } from "../toolkit/axes.ts";
 import { formatCsv } from "../toolkit/csv.ts";
 import { COLOURS } from "../toolkit/palette.ts";
 import type { Block, Figure, OutputFile, Section } from "../toolkit/section.ts";
+import { countOf } from "../toolkit/text.ts";
 
 const PROCESS_IN_WORDS = {
   deterministic: "without noise",

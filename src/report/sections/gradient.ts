@@ -1,7 +1,6 @@
 import type { GradientDetails } from "../../methods/gradient/details.ts";
 import type { FitResult } from "../../methods/result.ts";
 import { normalQuantile } from "../../numerics/special.ts";
-import { countOf } from "../fit/answer.ts";
 import type { MethodReport } from "../method-report.ts";
 import {
   reconstructionFile,
@@ -13,9 +12,8 @@ import { perUnit, timeAxis } from "../toolkit/axes.ts";
 import { curvePlot } from "../toolkit/curve-plot.ts";
 import { COLOURS } from "../toolkit/palette.ts";
 import type { Figure } from "../toolkit/section.ts";
-import { formatPercent, wrapText } from "../toolkit/text.ts";
+import { countOf, formatPercent, wrapText } from "../toolkit/text.ts";
 
-const SUMMARY_WIDTH = 80;
 const FORM_IN_WORDS = {
   "log-link": "beta(t) times the susceptible share",
   susceptibles: "one curve in the susceptible share",
@@ -103,7 +101,7 @@ export function gradientReport(result: FitResult): MethodReport {
   const { reconstruction } = details;
   const description = describeMatching(details);
   return {
-    summary: wrapText([description, ...smootherSentences(reconstruction)].join(" "), SUMMARY_WIDTH),
+    summary: wrapText([description, ...smootherSentences(reconstruction)].join(" ")),
     sections: [
       {
         title: "Gradients",

@@ -1,7 +1,6 @@
 import type { If2Details, Run } from "../../methods/if2/details.ts";
 import type { FitResult } from "../../methods/result.ts";
 import { quantiles } from "../../numerics/summaries.ts";
-import { countOf } from "../fit/answer.ts";
 import type { MethodReport } from "../method-report.ts";
 import { benchmarkSentences, filterSections } from "../particle-fit/diagnostics.ts";
 import { traceLegend, tracePanel } from "../particle-fit/traces.ts";
@@ -10,7 +9,7 @@ import type { Domain } from "../toolkit/band.ts";
 import { curvePlot } from "../toolkit/curve-plot.ts";
 import { COLOURS } from "../toolkit/palette.ts";
 import type { Figure, Panel, Table } from "../toolkit/section.ts";
-import { formatLogLik, wrapText } from "../toolkit/text.ts";
+import { countOf, formatLogLik, wrapText } from "../toolkit/text.ts";
 
 const MOST_RUNS_SHOWN = 12;
 const MOST_PANELS = 17;
@@ -148,6 +147,6 @@ export function if2Report(result: FitResult): MethodReport {
       },
       ...filterSections(result, true),
     ],
-    summary: wrapText([...search, ...benchmarkSentences(result)].join(" "), 80),
+    summary: wrapText([...search, ...benchmarkSentences(result)].join(" ")),
   };
 }

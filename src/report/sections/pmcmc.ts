@@ -7,13 +7,12 @@ import { bindModel } from "../../model/bind.ts";
 import type { Model } from "../../model/model.ts";
 import type { Mixing } from "../../numerics/mixing.ts";
 import { mean } from "../../numerics/summaries.ts";
-import { countOf } from "../fit/answer.ts";
 import type { MethodReport } from "../method-report.ts";
 import { benchmarkSentences, filterSections } from "../particle-fit/diagnostics.ts";
 import { histogramPanel, traceLegend, tracePanel } from "../particle-fit/traces.ts";
 import { formatCsv } from "../toolkit/csv.ts";
 import type { Figure, OutputFile, Table } from "../toolkit/section.ts";
-import { wrapText } from "../toolkit/text.ts";
+import { countOf, wrapText } from "../toolkit/text.ts";
 
 const MOST_PANELS = 18;
 /** The steps of one chain in a trace plot: with more, the last chain hides the others. */
@@ -159,7 +158,7 @@ export function pmcmcReport(result: FitResult): MethodReport {
       },
       ...filterSections(result, false),
     ],
-    summary: [...wrapText([...sampling, ...benchmarkSentences(result)].join(" "), 80), "Priors", ...priors],
+    summary: [...wrapText([...sampling, ...benchmarkSentences(result)].join(" ")), "Priors", ...priors],
     files: () => [drawsFile(model, draws)],
   };
 }

@@ -52,7 +52,7 @@ export function profilingReport(result: FitResult): MethodReport {
     "The fitted counts above come from this path, which has seen each count: they are no test of prediction, and give no likelihood to compare with other methods.";
   const figures = lambdaSearch.length > 1 ? [searchFigure(result, details)] : [];
   return {
-    summary: wrapText(sentence, 80),
+    summary: wrapText(sentence),
     sections: [{ title: "Generalized profiling", blocks: [`${sentence} ${caution}`, ...figures] }],
   };
 }

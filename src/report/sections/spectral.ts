@@ -91,7 +91,7 @@ export function spectralReport(result: FitResult): MethodReport {
     "The fitted counts above are free simulations. The fit makes no attempt to put each epidemic at its time, so judge it by the spectrum.";
   const header = ["column", "frequency", "observed", "simulated", "lower", "upper"] as const;
   return {
-    summary: wrapText(sentence, 80),
+    summary: wrapText(sentence),
     sections: [
       { title: "Spectral matching", blocks: [`${sentence} ${caution}`, ...figures, distanceFigure(details)] },
     ],

@@ -2,14 +2,13 @@ import { formatNumber } from "../../common/wording.ts";
 import type { FitResult } from "../../methods/result.ts";
 import type { StartRow, TrajectoryDetails } from "../../methods/trajectory/details.ts";
 import type { BandName } from "../../methods/trajectory/options.ts";
-import { countOf } from "../fit/answer.ts";
 import { curveFigure } from "../fit/curve-figure.ts";
 import { fittedColumns, samplingNote } from "../fit/fitted.ts";
 import type { MethodReport } from "../method-report.ts";
 import { timeAxis } from "../toolkit/axes.ts";
 import { COLOURS } from "../toolkit/palette.ts";
 import type { Block, Figure } from "../toolkit/section.ts";
-import { formatInterval, wrapText } from "../toolkit/text.ts";
+import { countOf, formatInterval, wrapText } from "../toolkit/text.ts";
 
 const BAND_IN_WORDS: Readonly<Record<BandName, string>> = {
   delta: "by the delta method",
@@ -88,7 +87,7 @@ export function trajectoryReport(result: FitResult): MethodReport {
       ? "The intervals of the parameters are from likelihood profiles."
       : "The intervals of the parameters are from the curvature of the likelihood, or from a profile where that would mislead.";
   return {
-    summary: wrapText([...outbreak, source, ...agreementOf(starts)].join(" "), 80),
+    summary: wrapText([...outbreak, source, ...agreementOf(starts)].join(" ")),
     sections: [
       {
         title: "Trajectory",

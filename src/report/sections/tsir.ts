@@ -2,7 +2,7 @@ import { formatNumber } from "../../common/wording.ts";
 import type { FitResult } from "../../methods/result.ts";
 import type { TsirDetails } from "../../methods/tsir/details.ts";
 import { mean } from "../../numerics/summaries.ts";
-import { countOf, cycleAxis } from "../fit/answer.ts";
+import { cycleAxis } from "../fit/course.ts";
 import { curveFigure } from "../fit/curve-figure.ts";
 import type { MethodReport } from "../method-report.ts";
 import {
@@ -15,9 +15,8 @@ import { lyapunovSection, simulationFile, simulationSection } from "../regressio
 import { timeAxis } from "../toolkit/axes.ts";
 import { COLOURS } from "../toolkit/palette.ts";
 import type { Block, Figure } from "../toolkit/section.ts";
-import { formatInterval, formatLogLik, wrapText } from "../toolkit/text.ts";
+import { countOf, formatInterval, formatLogLik, wrapText } from "../toolkit/text.ts";
 
-const SUMMARY_WIDTH = 80;
 const FAMILY_IN_WORDS = {
   normal: "normal errors on the log scale",
   poisson: "Poisson errors",
@@ -98,7 +97,7 @@ export function tsirReport(result: FitResult): MethodReport {
     ...smootherSentences(reconstruction),
   ];
   return {
-    summary: wrapText(sentences.join(" "), SUMMARY_WIDTH),
+    summary: wrapText(sentences.join(" ")),
     sections: [
       reconstructionSection(result, reconstruction),
       {

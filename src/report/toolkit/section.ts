@@ -1,5 +1,6 @@
 // What a page is made of, as data. Every string is plain text: whoever shows it escapes it.
 import type * as PlotLibrary from "@observablehq/plot";
+import type { Warning } from "../../common/warning.ts";
 
 /** Where a plot is drawn. It brings the library, so that describing a figure never loads it. */
 export interface View {
@@ -81,6 +82,19 @@ export interface OutputFile {
   /** Without a folder. */
   name: string;
   content: string;
+}
+
+/** No block for no items, so that their section is left out. */
+export function listOf(items: string[]): List[] {
+  return items.length > 0 ? [{ kind: "list", items }] : [];
+}
+
+export function cautionsOf(items: string[]): List[] {
+  return listOf(items).map((list) => ({ ...list, warning: true }));
+}
+
+export function warningsSection(warnings: readonly Warning[]): Section {
+  return { title: "Warnings", blocks: cautionsOf([...new Set(warnings.map(({ message }) => message))]) };
 }
 
 export function figuresOf(sections: readonly Section[]): Figure[] {

@@ -1,4 +1,4 @@
-import { formatNumber } from "../../common/wording.ts";
+import { formatNumber, formatWhole } from "../../common/wording.ts";
 
 /** Control characters can drive a terminal and are not allowed in XML; direction overrides disguise text. */
 const UNPRINTABLE = /[^\P{Cc}\n]|[\p{Cs}\u202a-\u202e\u2066-\u2069\ufffe\uffff]/gu;
@@ -13,8 +13,10 @@ export function escapeMarkup(text: string): string {
   return printable(text).replace(/[&<>"']/g, (character) => `&#${character.charCodeAt(0)};`);
 }
 
+export const TERMINAL_WIDTH = 80;
+
 /** Breaks text at spaces. A word longer than the width stays whole. */
-export function wrapText(text: string, width: number): string[] {
+export function wrapText(text: string, width = TERMINAL_WIDTH): string[] {
   const lines: string[] = [];
   for (const word of text.trim().split(/\s+/)) {
     const last = lines.length - 1;
@@ -22,6 +24,24 @@ export function wrapText(text: string, width: number): string[] {
     else lines.push(word);
   }
   return lines;
+}
+
+/** The lines of a list for a terminal, under its heading; none for an empty list. */
+export function bulleted(heading: string, items: readonly string[]): string[] {
+  const lines = items.flatMap((item) =>
+    wrapText(item, TERMINAL_WIDTH - 2).map((line, i) => (i === 0 ? "- " : "  ") + line),
+  );
+  return items.length > 0 ? [heading, ...lines] : [];
+}
+
+/** Paragraphs, each given by its lines, as text for a terminal. Empty ones are left out. */
+export function joinParagraphs(paragraphs: readonly (readonly string[])[]): string {
+  const texts = paragraphs.filter((lines) => lines.length > 0).map((lines) => lines.join("\n"));
+  return `${printable(texts.join("\n\n"))}\n`;
+}
+
+export function countOf(count: number, noun: string): string {
+  return `${formatWhole(count)} ${noun}${count === 1 ? "" : "s"}`;
 }
 
 /** 0.95 is "95%". */
@@ -38,6 +58,8 @@ interface Bounds {
   lower: number | null;
   upper: number | null;
 }
+
+export const hasInterval = ({ lower, upper }: Bounds): boolean => lower !== null || upper !== null;
 
 /** Three significant figures, or as many more as it takes to tell the bounds apart. */
 export function figuresFor({ lower, upper }: Bounds): number {
