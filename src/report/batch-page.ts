@@ -1,11 +1,11 @@
 import { type Batch, hasConverged, isFit, type NamedFit } from "../workflows/batch.ts";
 import { couplingSection } from "./batch-coupling.ts";
 import {
-  describeOutcomes,
-  describeRange,
+  answerOfBatch,
   failureLines,
   foundNames,
   groupedWarnings,
+  labelOf,
   numbersOf,
   overviewTable,
 } from "./batch-tables.ts";
@@ -39,8 +39,7 @@ interface Multiples extends Pick<Figure, "name" | "title" | "caption" | "legend"
 function smallMultiples(fits: readonly NamedFit[], { plotOf, ...figure }: Multiples): Figure[] {
   const panels = fits.flatMap((fit) => {
     const plot = plotOf(fit);
-    const title = hasConverged(fit) ? fit.name : `${(fit as NamedFit).name} (not converged)`;
-    return plot ? [{ title, plot: curvePlot({ ...plot, height: 160 }) }] : [];
+    return plot ? [{ title: labelOf(fit), plot: curvePlot({ ...plot, height: 160 }) }] : [];
   });
   if (panels.length === 0) return [];
   const cut = panels.length > MOST_PANELS ? ` These are the first ${MOST_PANELS} of ${panels.length}.` : "";
@@ -91,10 +90,10 @@ function fittedFigures(fits: readonly NamedFit[]): Figure[] {
       if (!first) return null;
       const curves = [
         {
-          points: first.rows.map(({ time, observed }) => ({ x: time, estimate: observed })),
+          points: first.rows.map(({ reportTime, observed }) => ({ x: reportTime, estimate: observed })),
           colour: COLOURS.grey,
         },
-        { points: first.rows.map(({ time, mean }) => ({ x: time, estimate: mean })) },
+        { points: first.rows.map(({ reportTime, mean }) => ({ x: reportTime, estimate: mean })) },
       ];
       return { x: timeAxis(fit.provenance.data.clock), yLabel: first.column, curves, zero: true };
     },
@@ -106,7 +105,7 @@ function rankedFigure(fits: readonly NamedFit[], name: string): Figure[] {
   const rows = fits
     .flatMap((fit) => {
       const quantity = numbersOf(fit).get(name);
-      return quantity && quantity.kind !== "fixed" ? [{ ...quantity, label: fit.name }] : [];
+      return quantity && quantity.kind !== "fixed" ? [{ ...quantity, label: labelOf(fit) }] : [];
     })
     .sort((a, b) => a.estimate - b.estimate);
   if (rows.length < 2 || rows.length > MOST_PANELS) return [];
@@ -158,7 +157,7 @@ export function batchPage(batch: Batch, by: string): Page {
   return {
     title: `Transmission rate by ${by}`,
     subtitle: `${fits.length > 0 ? `Method ${fits[0].method}. ` : ""}summary.csv has every estimate, and the folder places has each fit's own report.`,
-    lead: [describeOutcomes(batch), ...describeRange(batch)].join(" "),
+    lead: answerOfBatch(batch),
     sections,
   };
 }

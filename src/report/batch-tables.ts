@@ -1,9 +1,11 @@
 // The fits of a batch side by side, for the terminal, the overview page and CSV.
+
 import type { Warning } from "../common/warning.ts";
 import { formatNumber, listInWords } from "../common/wording.ts";
 import { mean, median } from "../numerics/summaries.ts";
 import { type Batch, hasConverged, isFailure, isFit, type NamedFit } from "../workflows/batch.ts";
 import { describeCoupling } from "./batch-coupling.ts";
+import { doubtAbout } from "./fit/doubts.ts";
 import { type Quantity, quantitiesOf } from "./fit/tables.ts";
 import { perUnit } from "./toolkit/axes.ts";
 import { type CsvCell, formatCsv } from "./toolkit/csv.ts";
@@ -32,6 +34,12 @@ export function foundNames({ fits }: Batch): string[] {
 
 const statusOf = (entry: Batch["fits"][number]): string => (isFit(entry) ? entry.status : "failed");
 
+/** A fit's name, with any reason not to believe it. */
+export function labelOf(fit: NamedFit): string {
+  if (fit.status !== "converged") return `${fit.name} (not converged)`;
+  return doubtAbout(fit) ? `${fit.name} (in doubt)` : fit.name;
+}
+
 /** A row a place. Failed ones are there too, so that none goes missing unnoticed. What all share is said once. */
 export function overviewTable(batch: Batch, by: string, names: readonly string[]): Table {
   const fits = batch.fits.filter(isFit);
@@ -46,8 +54,7 @@ export function overviewTable(batch: Batch, by: string, names: readonly string[]
         ? `${formatNumber(quantity.estimate)} (fixed)`
         : formatInterval(quantity);
     });
-    const label =
-      fit?.status === "converged" ? entry.name : `${entry.name} (${fit ? "not converged" : "failed"})`;
+    const label = fit ? labelOf(fit) : `${entry.name} (failed)`;
     return [label, ...(forms.size > 1 ? [fit?.details.form?.chosen ?? null] : []), ...cells];
   });
   const [[first], [form]] = [fits, forms];
@@ -60,10 +67,9 @@ export function overviewTable(batch: Batch, by: string, names: readonly string[]
   return { kind: "table", header, rows, caption: sentences?.filter(Boolean).join(" ") };
 }
 
-/** The range of mean beta over the converged fits; nothing where there are not two. */
-export function describeRange({ fits }: Batch): string[] {
-  const converged = fits.filter(hasConverged);
-  const ranked = converged
+/** The range of mean beta; nothing where there are not two. */
+function describeRange(fits: readonly NamedFit[], subject: string): string[] {
+  const ranked = fits
     .flatMap((fit) => {
       const beta = numbersOf(fit).get("meanBeta");
       return beta && beta.kind !== "fixed" ? [{ name: fit.name, beta: beta.estimate }] : [];
@@ -75,7 +81,7 @@ export function describeRange({ fits }: Batch): string[] {
   );
   const middle = formatNumber(median(ranked.map(({ beta }) => beta)));
   return [
-    `The mean transmission rate has a median of ${middle} ${perUnit(converged[0].timeUnit)}, and runs from ${low} to ${high}.`,
+    `${subject} mean transmission rate has a median of ${middle} ${perUnit(fits[0].timeUnit)}, and runs from ${low} to ${high}.`,
   ];
 }
 
@@ -86,6 +92,21 @@ export function describeOutcomes({ fits }: Batch): string {
   if (unconverged > 0) parts.push(`${unconverged} did not converge`);
   if (failed > 0) parts.push(`${failed} could not be fitted`);
   return `Of ${countOf(fits.length, "fit")}, ${listInWords(parts)}.`;
+}
+
+/** A fit in doubt would often set an end of the range, so it is left out. */
+export function answerOfBatch(batch: Batch): string {
+  const converged = batch.fits.filter(hasConverged);
+  const sound = converged.filter((fit) => !doubtAbout(fit));
+  const doubted = converged.length - sound.length;
+  const findings =
+    doubted > 0
+      ? [
+          `The warnings put ${doubted} of those that converged in doubt.`,
+          ...describeRange(sound, "Among the others, the"),
+        ]
+      : describeRange(sound, "The");
+  return [describeOutcomes(batch), ...findings].join(" ");
 }
 
 /** Why each failed fit failed. */
@@ -121,7 +142,7 @@ export function groupedWarnings({ fits }: Batch): Warning[] {
 export function summariseBatch(batch: Batch, by: string): string {
   const table = overviewTable(batch, by, foundNames(batch).slice(0, FIRST_QUANTITIES.length));
   return joinParagraphs([
-    wrapText([describeOutcomes(batch), ...describeRange(batch)].join(" ")),
+    wrapText(answerOfBatch(batch)),
     [...textTable(table), ...wrapText(table.caption ?? "")],
     ...(batch.coupling ? [wrapText(describeCoupling(batch.coupling))] : []),
     ...failureLines(batch).map((line) => wrapText(line)),

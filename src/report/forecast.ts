@@ -1,8 +1,10 @@
 import { formatNumber } from "../common/wording.ts";
 import type { FitResult } from "../methods/result.ts";
-import type { Forecast } from "../workflows/forecast/result.ts";
+import type { Forecast, ForecastRow } from "../workflows/forecast/result.ts";
+import { doubtAbout } from "./fit/doubts.ts";
 import { seriesName } from "./fit/subject.ts";
 import { fanCharts } from "./forecast-fan.ts";
+import { timeAxis } from "./toolkit/axes.ts";
 import { formatCsv } from "./toolkit/csv.ts";
 import { renderPage } from "./toolkit/page.ts";
 import { listOf, type OutputFile, type Page, type Table, warningsSection } from "./toolkit/section.ts";
@@ -23,21 +25,41 @@ function forecastTable({ rows, level, timeUnit }: Forecast): Table {
   return { kind: "table", header: header.slice(skip), rows: cells.map((row) => row.slice(skip)) };
 }
 
-function describe({ rows, method }: Forecast): string {
+function describeForecast({ rows, method }: Forecast): string {
   const count = rows[rows.length - 1].horizon;
   return `Forecast of the next ${count === 1 ? "report" : `${count} reports`}, from a fit by ${method}`;
 }
 
 export function summariseForecast(forecast: Forecast): string {
-  const assumptions = forecast.assumptions.flatMap((text) => wrapText(text, 100));
-  return [describe(forecast), "", ...textTable(forecastTable(forecast)), "", ...assumptions].join("\n");
+  const assumptions = forecast.assumptions.flatMap((text) => wrapText(text));
+  return [describeForecast(forecast), "", ...textTable(forecastTable(forecast)), "", ...assumptions].join(
+    "\n",
+  );
+}
+
+const FIT_IN_DOUBT = "The fit behind this forecast is in doubt, so read its warnings first.";
+
+/** A sentence for each column, on the nearest report and the furthest. */
+function outlookOf({ rows, level }: Forecast, fit: FitResult): string[] {
+  const { describe } = timeAxis(fit.provenance.data.clock);
+  const when = ({ date, time }: ForecastRow): string => (date ? `the report of ${date}` : describe(time));
+  const range = ({ lower, upper }: ForecastRow): string => `${formatNumber(lower)} to ${formatNumber(upper)}`;
+  return [...new Set(rows.map(({ column }) => column))].map((column) => {
+    const [next, ...later] = rows.filter((row) => row.column === column);
+    const last = later.at(-1);
+    const further = last ? `, and ${formatNumber(last.median)} (${range(last)}) for ${when(last)}` : "";
+    return `The median forecast of ${column} is ${formatNumber(next.median)} (${formatPercent(level)} interval ${range(next)}) for ${when(next)}${further}.`;
+  });
 }
 
 /** `fit` gives the past that the fan charts show. */
 export function forecastPage(forecast: Forecast, fit: FitResult): Page {
+  const inDoubt = doubtAbout(fit) !== null;
   return {
     title: `Forecast for ${seriesName(fit)}`,
-    subtitle: describe(forecast),
+    subtitle: describeForecast(forecast),
+    lead: [...(inDoubt ? [FIT_IN_DOUBT] : []), ...outlookOf(forecast, fit)].join(" "),
+    inDoubt,
     sections: [
       warningsSection(forecast.warnings),
       { title: "Forecast", blocks: [...fanCharts(forecast, fit), forecastTable(forecast)] },

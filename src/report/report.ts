@@ -1,6 +1,7 @@
 import type { FitResult } from "../methods/result.ts";
 import type { Comparison } from "../workflows/compare/compare.ts";
 import { answerOf } from "./fit/answer.ts";
+import { doubtAbout } from "./fit/doubts.ts";
 import { parametersSection, statisticsSection } from "./fit/estimates.ts";
 import { fittedSection } from "./fit/fitted.ts";
 import { profilesSection } from "./fit/profiles.ts";
@@ -39,6 +40,7 @@ export async function fitPage(result: FitResult): Promise<Page> {
     title: `Transmission rate: ${seriesName(result)}`,
     subtitle: describeFit(result),
     lead: answerOf(result),
+    inDoubt: doubtAbout(result) !== null,
     sections: sections.filter(({ blocks }) => blocks.length > 0),
   };
 }

@@ -14,11 +14,12 @@ import {
 } from "./toolkit/section.ts";
 import { svgFiles } from "./toolkit/svg.ts";
 import { formatCell } from "./toolkit/table.ts";
-import { formatPercent, printable, wrapText } from "./toolkit/text.ts";
+import { countOf, formatPercent, printable, wrapText } from "./toolkit/text.ts";
 
 export const STUDY_FILES = ["result.json", "study.csv", "runs.csv", "report.html"] as const;
 
 const MOST_LISTED_FAILURES = 50;
+const FEW_RUNS = 20;
 const TEXT_WIDTH = 100;
 const SOURCE_OF_CLAIMS =
   "The claims are from S. W. Park (2019), Estimating time-varying transmission rates of the SIR model, McMaster University.";
@@ -47,8 +48,13 @@ function figuresOf(row: StudyRow): Cell[] {
 const byQuantity = ({ rows }: StudyResult): StudyRow[][] =>
   groupBy(rows, ({ scenario, quantity }) => [scenario, quantity]);
 
-const keyTo = ({ level }: StudyResult): string =>
-  `± is the Monte Carlo standard error. Coverage is of ${formatPercent(level)} intervals, and a fit that gave an error counts as a miss. Seconds are for one fit.`;
+function keyTo({ level, rows }: StudyResult): string {
+  const rough =
+    rows[0].runs < FEW_RUNS
+      ? ` With only ${countOf(rows[0].runs, "run")}, the errors, the coverage and any verdict are rough.`
+      : "";
+  return `± is the Monte Carlo standard error. Coverage is of ${formatPercent(level)} intervals, and a fit that gave an error counts as a miss. Seconds are for one fit.${rough}`;
+}
 
 function wholeTable(result: StudyResult): Table {
   const skip = inScenario(result, result.rows[0].scenario) ? 0 : 1;
@@ -116,7 +122,7 @@ function studyPage(result: StudyResult): Page {
   const claims = findings.map(({ claim, holds, evidence }) => [claim, verdictOf(holds), evidence]);
   return {
     title: `Simulation study: ${study}`,
-    subtitle: `${rows[0].runs} runs with seed ${provenance.seed}, by betafit ${provenance.version}`,
+    subtitle: `${countOf(rows[0].runs, "run")} with seed ${provenance.seed}, by betafit ${provenance.version}`,
     lead: description || undefined,
     sections: [
       warningsSection(warnings),

@@ -46,6 +46,7 @@ describe("the answer", () => {
     [1.1, 1.3, ", so the epidemic was then growing."],
     [0.7, 0.9, ", so the epidemic was then shrinking."],
     [0.9, 1.3, "(0.9 to 1.3)."],
+    [0.9, 0.99999, "(0.9 to 1)."],
     [1.2, 1.2, "report is 1.2."],
   ])("gives the epidemic a direction only where Rt from %s to %s shows one", (RtLower, RtUpper, ending) => {
     const Rt = (RtLower + RtUpper) / 2;
@@ -55,12 +56,14 @@ describe("the answer", () => {
     expect(answer.slice(-ending.length)).toBe(ending);
   });
 
-  it("gives R0 at the start where beta is not seasonal", () => {
+  it("gives R0 at the start and at any later peak where beta is not seasonal", () => {
     const result = edited(({ details, transmission }) => {
       delete details.seasonalBeta;
-      Object.assign(transmission[0], { R0: 2.6, R0Lower: 1.8, R0Upper: 3.9 });
+      Object.assign(transmission[0], { R0: 26, R0Lower: 18, R0Upper: 39 });
     });
-    expect(answerOf(result)).toContain("R0 starts at 2.6 (1.8 to 3.9) and averages");
+    expect(answerOf(result)).toContain("R0 starts at 26 (18 to 39) and averages");
+    Object.assign(result.transmission[9], { R0: 40, R0Lower: 35, R0Upper: 45 });
+    expect(answerOf(result)).toContain("(18 to 39), peaks at 40 (35 to 45) and averages");
     expect(answerOf(syntheticResult())).toContain("R0 averages");
   });
 
@@ -68,6 +71,31 @@ describe("the answer", () => {
     const warned = (code) => answerOf({ ...syntheticResult(), warnings: [{ code, message: "" }] });
     expect(warned("not-identifiable")).toMatch(/^The data do not determine every parameter/);
     expect(warned("level-depends-on-drift")).toContain("less certain than its interval says");
+    expect(warned("smoothers-disagree")).toContain("less certain than its interval says");
+    expect(warned("assumed-infectious-period")).toContain("only assumed");
+    expect(warned("fade-outs")).toMatch(/^So many counts are at or near zero/);
+    expect(warned("particle-check-failed")).toMatch(/^The particle filter did not confirm/);
+    expect(warned("spectrum-rejected")).toMatch(/^The model does not describe/);
+  });
+
+  it("gives no direction to an epidemic without cases, or from a fit in doubt", () => {
+    const rising = edited(({ transmission }) =>
+      Object.assign(transmission.at(-1), { Rt: 1.5, RtLower: 1.4, RtUpper: 1.6 }),
+    );
+    expect(answerOf(rising)).toContain("growing");
+    expect(answerOf({ ...rising, status: "not-converged" })).not.toContain("growing");
+    rising.provenance.data.rows.at(-1).cases = 0;
+    expect(answerOf(rising)).not.toContain("growing");
+  });
+
+  it("gives only bounds on a ridge, and the growth rate where the counts rise", () => {
+    const result = edited(setBeta({ beta: 46.08, lower: 3.75, upper: null }));
+    result.warnings = [{ code: "not-identifiable", message: "" }];
+    result.derived = { growthRate: { estimate: 0.39, lower: 0.37, upper: 0.4 } };
+    expect(answerOf(result)).toMatch(/interval is 3\.75 or more per day\. The initial growth rate is 0\.39/);
+    expect(answerOf(result)).not.toMatch(/46|Rt/);
+    result.derived.growthRate.lower = -0.2;
+    expect(answerOf(result)).not.toContain("growth rate");
   });
 
   it("opens with a failure to converge", () => {

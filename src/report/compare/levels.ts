@@ -5,7 +5,7 @@ import type { Interval } from "../../methods/result.ts";
 import type { ComparedFit } from "../../workflows/compare/compare.ts";
 import { numbersOf } from "../batch-tables.ts";
 import { perUnit } from "../toolkit/axes.ts";
-import { formatPercent, hasInterval } from "../toolkit/text.ts";
+import { formatPercent, hasInterval, isOpen } from "../toolkit/text.ts";
 import { averageOf, overlap, pairsOf, susceptiblePoints } from "./curves.ts";
 import { byRatio, type Finding, nameOf, namesOf, percent, spanOf } from "./wording.ts";
 
@@ -41,7 +41,7 @@ function groupsOf(estimates: readonly Estimate[]): (readonly Estimate[])[] {
 
 function aboutIntervals(estimates: readonly Estimate[], agree: boolean): string {
   const banded = estimates.filter(hasInterval);
-  const open = banded.filter(({ lower, upper }) => lower === null || upper === null);
+  const open = banded.filter(isOpen);
   if (open.length > 0)
     return ` That means little, as the interval has no end on one side for ${namesOf(open)}.`;
   if (banded.length < 2) return "";
@@ -52,7 +52,7 @@ function aboutIntervals(estimates: readonly Estimate[], agree: boolean): string 
   if (apart.length === 0)
     return agree
       ? ` Their ${intervals} overlap.`
-      : ` Their ${intervals} overlap, so the data leave room for all of these.`;
+      : ` Their ${intervals} overlap, so one value could satisfy them all.`;
   const which = `${intervals} of ${namesOf(apart[0])} do not overlap`;
   return agree
     ? ` Even so, the ${which}: at least one is too narrow.`
@@ -83,7 +83,14 @@ function findingOn(fits: readonly ComparedFit[], quantity: string, topic: string
     ? `${heading} is ${spanOf(values)}${unit}${who}, the same to within ${percent(Math.max(0.001, ratioOf(values) - 1))}.`
     : `${heading} differs ${byRatio(ratioOf(values))}: ${groups.map((group) => `${spanOf(valuesOf(group))}${unit} for ${namesOf(group)}`).join("; ")}.`;
   const cause = !agree && quantity === "meanBeta" ? aboutSusceptibles(estimates) : "";
-  return [{ topic, agree, text: statement + aboutIntervals(estimates, agree) + cause }];
+  return [
+    {
+      topic,
+      agree,
+      open: estimates.some(isOpen),
+      text: statement + aboutIntervals(estimates, agree) + cause,
+    },
+  ];
 }
 
 /** Where the infectious period is the same in every fit, R0 only repeats the level of beta. */

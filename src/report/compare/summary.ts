@@ -3,6 +3,7 @@ import { listInWords } from "../../common/wording.ts";
 import { hasConverged } from "../../workflows/batch.ts";
 import { type Comparison, fitsOf } from "../../workflows/compare/compare.ts";
 import { describeOutcomes, failureLines } from "../batch-tables.ts";
+import { doubtAbout } from "../fit/doubts.ts";
 import { textTable } from "../toolkit/table.ts";
 import { bulleted, joinParagraphs, wrapText } from "../toolkit/text.ts";
 import { levelFindings } from "./levels.ts";
@@ -20,17 +21,23 @@ export function findingsOf(comparison: Comparison): Finding[] {
 export const textsOf = (findings: readonly Finding[], agree: boolean): string[] =>
   findings.filter((finding) => finding.agree === agree).map(({ text }) => text);
 
+const topicsOf = (findings: readonly Finding[]): string => listInWords(findings.map(({ topic }) => topic));
+
 /** The comparison in a sentence or two. */
 export function verdictOf(comparison: Comparison, findings: readonly Finding[]): string {
   const [agreed, disputed] = [true, false].map((agree) =>
-    listInWords(findings.filter((finding) => finding.agree === agree).map(({ topic }) => topic)),
+    topicsOf(findings.filter((finding) => !finding.open && finding.agree === agree)),
   );
+  const open = topicsOf(findings.filter((finding) => finding.open));
+  const doubted = fitsOf(comparison).filter((fit) => hasConverged(fit) && doubtAbout(fit));
   const allConverged = comparison.fits.every(hasConverged);
   const who = allConverged ? `The ${comparison.fits.length} fits` : "Those that converged";
   return [
     (!allConverged || findings.length === 0) && describeOutcomes(comparison),
     agreed && `${who} agree on ${agreed}.`,
     disputed && `${agreed ? "They" : who} differ on ${disputed}.`,
+    open && `The data leave open ${open}.`,
+    doubted.length > 0 && `The warnings put ${namesOf(doubted)} in doubt.`,
   ]
     .filter(Boolean)
     .join(" ");

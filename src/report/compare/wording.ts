@@ -5,6 +5,8 @@ export interface Finding {
   /** For a list of topics: "the level of beta". */
   topic: string;
   agree: boolean;
+  /** True where an interval has no end, so that neither agreement nor difference means much. */
+  open?: boolean;
   text: string;
 }
 

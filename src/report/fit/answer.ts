@@ -7,6 +7,9 @@ import { mean } from "../../numerics/summaries.ts";
 import { perUnit, timeAxis } from "../toolkit/axes.ts";
 import { figuresFor, formatBounds, formatInterval, formatPercent } from "../toolkit/text.ts";
 import { cycleAxis, isLevel, isSeasonal } from "./course.ts";
+import { doubtAbout, doubtAboutLevel, isOnRidge } from "./doubts.ts";
+
+const CLEAR_RISE = 1.1;
 
 /** The items with the least and the greatest estimate. */
 function extremes<Item extends Interval>(items: readonly Item[]): [Item, Item] {
@@ -70,43 +73,54 @@ function basicSentence(result: FitResult): string | null {
   const { transmission, derived } = result;
   if (!derived.R0) return null;
   if (isLevel(transmission.flatMap(({ R0 }) => R0 ?? []))) return `R0 is ${formatInterval(derived.R0)}.`;
-  const [{ R0: estimate, R0Lower: lower = null, R0Upper: upper = null }] = transmission;
-  const start =
-    isSeasonal(result) || estimate === null
-      ? ""
-      : `starts at ${formatInterval({ estimate, lower, upper })} and `;
-  return `R0 ${start}averages ${formatInterval(derived.R0)}.`;
+  const average = `averages ${formatInterval(derived.R0)}`;
+  const course = transmission.flatMap(({ R0, R0Lower = null, R0Upper = null }) =>
+    R0 === null ? [] : [{ estimate: R0, lower: R0Lower, upper: R0Upper }],
+  );
+  if (isSeasonal(result)) return `R0 ${average}.`;
+  // The start rests on few cases, and may be long before the epidemic took off.
+  const [first, highest] = [course[0], extremes(course)[1]];
+  const peak = highest.estimate > CLEAR_RISE * first.estimate ? `, peaks at ${formatInterval(highest)}` : "";
+  return `R0 starts at ${formatInterval(first)}${peak} and ${average}.`;
 }
 
-/** Said only where the whole interval lies on one side of 1. */
-function directionOf({ lower, upper }: Interval): string {
-  if (formatBounds({ lower, upper }) === null) return "";
+/** Said only where there are cases to grow or shrink, and the whole interval, as printed, lies on one side of 1. */
+function directionOf(result: FitResult, Rt: Interval): string {
+  const hasCases = (result.provenance.data.rows.at(-1)?.cases ?? 0) > 0;
+  if (!hasCases || doubtAbout(result) || formatBounds(Rt) === null) return "";
+  const [lower, upper] = [Rt.lower, Rt.upper].map(
+    (bound) => bound && Number(formatNumber(bound, figuresFor(Rt))),
+  );
   if (lower !== null && lower > 1) return ", so the epidemic was then growing";
   return upper !== null && upper < 1 ? ", so the epidemic was then shrinking" : "";
 }
 
-function latestSentence({ transmission }: FitResult): string | null {
-  const last = transmission.at(-1);
+function latestSentence(result: FitResult): string | null {
+  const last = result.transmission.at(-1);
   if (!last || last.Rt === null) return null;
   const Rt = { estimate: last.Rt, lower: last.RtLower ?? null, upper: last.RtUpper ?? null };
-  return `Rt at the last report is ${formatInterval(Rt)}${directionOf(Rt)}.`;
+  return `Rt at the last report is ${formatInterval(Rt)}${directionOf(result, Rt)}.`;
 }
 
-function doubtSentence({ status, warnings }: FitResult): string | null {
-  if (status !== "converged") return "The fit did not converge, so do not rely on these numbers.";
-  return warnings.some(({ code }) => code === "not-identifiable")
-    ? "The data do not determine every parameter, so read the warnings before using these numbers."
-    : null;
+/** On a ridge only the bounds mean anything. */
+function boundsSentence({ transmission, derived, level, timeUnit }: FitResult): string {
+  const [beta, R0] = [derived.meanBeta ?? transmission[0], derived.R0].map(
+    (each) => each && formatBounds(each),
+  );
+  const which = derived.meanBeta ? "mean transmission rate" : "transmission rate";
+  return `The ${which} has no single best value: its ${formatPercent(level)} interval is ${beta} ${perUnit(timeUnit)}${R0 ? `, and that of R0 is ${R0}` : ""}.`;
 }
 
-function levelSentence({ warnings }: FitResult): string | null {
-  return warnings.some(({ code }) => code === "level-depends-on-drift")
-    ? "That level is less certain than its interval says: see the warnings."
-    : null;
+/** A rise in the counts fixes this, whatever else is unknown. */
+function growthSentence({ derived: { growthRate }, level, timeUnit }: FitResult): string | null {
+  if (!growthRate || (growthRate.lower ?? 0) <= 0 || growthRate.upper === null) return null;
+  return `The initial growth rate is ${inFull(growthRate, perUnit(timeUnit), level)}.`;
 }
 
 /** The answer, after any reason not to believe it. */
 export function answerOf(result: FitResult): string {
-  const sentences = [doubtSentence, betaSentence, basicSentence, levelSentence, latestSentence];
-  return sentences.flatMap((sentence) => sentence(result) ?? []).join(" ");
+  const findings = isOnRidge(result)
+    ? [boundsSentence, growthSentence]
+    : [betaSentence, basicSentence, doubtAboutLevel, latestSentence];
+  return [doubtAbout, ...findings].flatMap((sentence) => sentence(result) ?? []).join(" ");
 }

@@ -9,6 +9,8 @@ interface CurveFigure extends CurvePlot, Pick<Figure, "name" | "title" | "captio
   lineLabel?: string;
   /** What follows the level in the legend. */
   bandLabel?: string;
+  /** True where the line is one of many that fit equally well. */
+  arbitrary?: boolean;
 }
 
 /** An estimate with its band, whose legend and caption speak only of what is there. */
@@ -24,11 +26,14 @@ export function curveFigure(figure: CurveFigure): Figure {
   const runsOff = bandRunsOff(points, domainOf(figure))
     ? " Where the band reaches the edge of the plot it goes on beyond it, or has no end."
     : "";
+  const ridge = figure.arbitrary
+    ? " The line is only one of many that fit equally well: go by the band."
+    : "";
   return {
     kind: "figure",
     name,
     title,
-    caption: figure.caption + runsOff,
+    caption: figure.caption + ridge + runsOff,
     legend,
     plot: curvePlot({ dotLabel: "Reported", ...figure }),
   };

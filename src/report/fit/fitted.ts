@@ -1,5 +1,6 @@
 import { formatWhole } from "../../common/wording.ts";
 import { middleOf } from "../../data/series.ts";
+import type { MethodName } from "../../methods/options.ts";
 import type { FitResult, FittedRow } from "../../methods/result.ts";
 import { lastAtMost, quantiles } from "../../numerics/summaries.ts";
 import { timeAxis } from "../toolkit/axes.ts";
@@ -65,15 +66,30 @@ export function samplingNote(rows: readonly FittedRow[]): string {
   return many ? "The dots are an even sample of the reports, with the most extreme ones." : "";
 }
 
+export function countsLabel({ provenance }: FitResult, column: string): string {
+  const isPrevalence = provenance.model.file.observe[column]?.prevalence !== undefined;
+  return `${column} (${isPrevalence ? "number at each report" : "per report"})`;
+}
+
+const PREDICTED = "Each report is predicted from the reports before it.";
+const SMOOTHED = "The curve has seen each report, so a close fit is no test of the model.";
+
+const WHAT_IS_FITTED: Readonly<Record<MethodName, string>> = {
+  laplace: PREDICTED,
+  trajectory: "The model runs from its start, with no correction by the reports.",
+  tsir: PREDICTED,
+  gradient: SMOOTHED,
+  profiling: SMOOTHED,
+  spectral: "Free simulations of the fitted model, which need not peak when the reports do.",
+  if2: PREDICTED,
+  pmcmc: PREDICTED,
+};
+
 function fitFigure(result: FitResult, { column, rows, suffix }: FittedColumn): Figure {
-  const { level, logLikKind, provenance } = result;
+  const { level, method, provenance } = result;
   const root = needsRootScale(rows);
-  const filtered = logLikKind === "gaussian-filter" || logLikKind === "particle";
-  const prevalence = provenance.model.file.observe[column]?.prevalence !== undefined;
   const sentences = [
-    filtered
-      ? "Each report is predicted from the reports before it."
-      : "The reports against the model's mean.",
+    WHAT_IS_FITTED[method],
     coverageSentence(rows, level),
     root && "The square-root scale shows the troughs as well as the peaks.",
     samplingNote(rows),
@@ -84,10 +100,10 @@ function fitFigure(result: FitResult, { column, rows, suffix }: FittedColumn): F
     title: `Reported and fitted: ${column}`,
     caption: sentences.filter(Boolean).join(" "),
     level,
-    lineLabel: filtered ? "Predicted" : "Fitted",
+    lineLabel: WHAT_IS_FITTED[method] === PREDICTED ? "Predicted" : "Fitted",
     bandLabel: "prediction interval",
     x: timeAxis(provenance.data.clock),
-    yLabel: `${column} (${prevalence ? "number at each report" : "per report"})`,
+    yLabel: countsLabel(result, column),
     curves: [{ points, label: "Model" }],
     dots: rows.map(({ reportTime, observed }) => ({ x: reportTime, y: observed })),
     zero: true,

@@ -13,6 +13,8 @@ import { type FittedColumn, fittedColumns, samplingNote } from "./fitted.ts";
 /** With fewer residuals, their correlations and quantiles are only noise. */
 const FEWEST_FOR_CHECKS = 10;
 const LONGEST_LAG = 30;
+/** With a greater share of zeros, their flat run of residuals catches the eye. */
+const MANY_ZEROS = 0.1;
 
 /** At lags 1 to `lags`. Missing values keep their place, so that a lag is always so many reports. */
 export function autocorrelations(values: readonly (number | null)[], lags: number): number[] {
@@ -60,12 +62,16 @@ function residualFigures(result: FitResult, { column, rows, suffix }: FittedColu
   if (present.length === 0) return [];
   const limit = criticalValue(result.level);
   const share = formatPercent(result.level);
+  const zeros =
+    rows.filter(({ observed }) => observed === 0).length > MANY_ZEROS * present.length
+      ? " Zeros where next to no case is expected line up near 0, even where the model holds."
+      : "";
   const overTime: Figure = {
     kind: "figure",
     name: `residuals${suffix}`,
     title: `Residuals over time: ${column}`,
     caption:
-      `Where the model holds they show no pattern, and about ${share} lie between the dashed lines. ${samplingNote(rows)}`.trim(),
+      `Where the model holds they show no pattern, and about ${share} lie between the dashed lines.${zeros} ${samplingNote(rows)}`.trim(),
     plot: curvePlot({
       x: timeAxis(result.provenance.data.clock),
       yLabel: "Residual (standard deviations)",
@@ -83,7 +89,7 @@ function residualFigures(result: FitResult, { column, rows, suffix }: FittedColu
     kind: "figure",
     name: `residual-checks${suffix}`,
     title: `Checks of the residuals: ${column}`,
-    caption: `Their mean is ${centre}, their standard deviation ${spread} and the correlation of neighbours ${first}; the ideal is 0, 1 and 0. Correlations well beyond the dashed lines mean that the model misses a pattern, and that its intervals may be too narrow. Quantiles that leave the line mean that the reports scatter otherwise than it assumes.`,
+    caption: `Their mean is ${centre}, their standard deviation ${spread} and the correlation of neighbours ${first}; the ideal is 0, 1 and 0. Correlations well beyond the dashed lines mean that the model misses a pattern, and that its intervals may be too narrow. Quantiles that leave the line mean that the reports scatter otherwise than it assumes.${zeros}`,
     plot: [
       { title: "Autocorrelation", plot: correlationPlot(correlations, limit / Math.sqrt(present.length)) },
       { title: "Normal quantiles", plot: quantilePlot(present) },

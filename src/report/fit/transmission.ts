@@ -6,6 +6,7 @@ import { COLOURS } from "../toolkit/palette.ts";
 import type { Block, Figure, Section } from "../toolkit/section.ts";
 import { cycleAxis, isLevel } from "./course.ts";
 import { curveFigure } from "./curve-figure.ts";
+import { isOnRidge } from "./doubts.ts";
 import { meaningsOf } from "./meanings.ts";
 
 const overTime = (rows: readonly TimedEstimate[]): BandPoint[] =>
@@ -22,7 +23,7 @@ function jumps({ details, provenance }: FitResult): boolean {
 function betaFigures(result: FitResult): Figure[] {
   const { transmission, details, level, provenance } = result;
   if (transmission.length === 0) return [];
-  const common = { level, yLabel: `beta (${perUnit(result.timeUnit)})` };
+  const common = { level, arbitrary: isOnRidge(result), yLabel: `beta (${perUnit(result.timeUnit)})` };
   const steps = jumps(result);
   const constant = isLevel(transmission.map(({ beta }) => beta));
   const points = transmission.map(({ time, beta, lower, upper }) => ({
@@ -56,7 +57,8 @@ function betaFigures(result: FitResult): Figure[] {
   return [season, course];
 }
 
-function reproductionFigures({ transmission, level, provenance }: FitResult): Figure[] {
+function reproductionFigures(result: FitResult): Figure[] {
+  const { transmission, level, provenance } = result;
   if (transmission.every(({ Rt }) => Rt === null)) return [];
   const points = transmission.map((row) => ({
     x: row.time,
@@ -75,6 +77,7 @@ function reproductionFigures({ transmission, level, provenance }: FitResult): Fi
       yLabel: "Rt (infections per case)",
       curves: [{ points, colour: COLOURS.red, label: "Rt" }],
       references: [1],
+      arbitrary: isOnRidge(result),
     }),
   ];
 }
@@ -83,7 +86,8 @@ export function transmissionSection(result: FitResult): Section {
   return { title: "Transmission", blocks: [...betaFigures(result), ...reproductionFigures(result)] };
 }
 
-export function susceptiblesSection({ details, level, provenance }: FitResult): Section {
+export function susceptiblesSection(result: FitResult): Section {
+  const { details, level, provenance } = result;
   const title = "Susceptibles";
   if (!details.susceptibles?.length) return { title, blocks: [] };
   const figure = curveFigure({
@@ -93,14 +97,23 @@ export function susceptiblesSection({ details, level, provenance }: FitResult): 
     level,
     x: timeAxis(provenance.data.clock),
     yLabel: "Susceptible (people)",
+    arbitrary: isOnRidge(result),
     curves: [{ points: overTime(details.susceptibles), colour: COLOURS.green, label: "Susceptible" }],
   });
   return { title, blocks: [figure] };
 }
 
+function whyItVaries({ method, provenance }: FitResult, name: string): string {
+  if (name === "rho" && (method === "tsir" || method === "gradient")) {
+    return "From the slope of the curve through cumulative births and cases. Its course depends on the smoother, and is no evidence that reporting changed.";
+  }
+  return isVarying(entryOf(provenance.model.file, name))
+    ? `The model lets ${name} change over time.`
+    : "The data asked for a slow drift, so the fit added this one to the model.";
+}
+
 export function varyingSection(result: FitResult): Section {
   const meanings = meaningsOf(result);
-  const isGiven = (name: string): boolean => isVarying(entryOf(result.provenance.model.file, name));
   const blocks = Object.entries(result.varying)
     .filter(([, rows]) => rows.length > 0)
     .map(
@@ -108,9 +121,7 @@ export function varyingSection(result: FitResult): Section {
         curveFigure({
           name: `varying-${name}`,
           title: `${name} over time`,
-          caption: isGiven(name)
-            ? `The model lets ${name} change over time.`
-            : "The data asked for this slow drift, so the fit added it to the model.",
+          caption: whyItVaries(result, name),
           level: result.level,
           x: timeAxis(result.provenance.data.clock),
           yLabel: meanings.has(name) ? `${name} (${meanings.get(name)})` : name,

@@ -19,7 +19,7 @@ const BINS = 30;
 function scaleFor(values: readonly number[]): { shown(value: number): number; label: string } {
   const [least, greatest] = quantiles(values, [0, 1]);
   return least > 0 && greatest > WIDE * least
-    ? { shown: Math.log10, label: "log10" }
+    ? { shown: Math.log10, label: "log10 of the value" }
     : { shown: (value) => value, label: "" };
 }
 

@@ -51,6 +51,9 @@ function drawsFile(model: Model, draws: readonly Draw[]): OutputFile {
   return { name: "draws.csv", content: formatCsv(header, rows) };
 }
 
+const hasCurves = (model: Model): boolean =>
+  estimatedIn(model).some((index) => model.parameters[index].curve !== null);
+
 function drawFigures(model: Model, draws: readonly Draw[], { chains }: PmcmcDetails): Figure[] {
   const tracers = tracersOf(model).slice(0, MOST_PANELS);
   const every = Math.ceil(draws.length / chains / MOST_TRACED);
@@ -62,7 +65,7 @@ function drawFigures(model: Model, draws: readonly Draw[], { chains }: PmcmcDeta
       kind: "figure",
       name: "posterior",
       title: "Posterior distributions",
-      caption: "The draws of all chains. The level of a curve is its typical value over time.",
+      caption: `The draws of all chains.${hasCurves(model) ? " The level of a curve is its typical value over time." : ""}`,
       plot: tracers.map(({ name, at }) =>
         histogramPanel(
           name,
@@ -108,7 +111,7 @@ function mixingTable(model: Model, { mixing, priors }: PmcmcDetails): Table {
     const sizes = [bulkEss, tailEss].map((size) => (size === null ? null : Math.round(size)));
     return [name, source === "default" ? `${prior}, by default` : prior, rHat?.toFixed(3) ?? null, ...sizes];
   });
-  const curves = owners.some(({ curve }) => curve !== null)
+  const curves = hasCurves(model)
     ? " A curve shows its worst coefficient, and its shape has the smoothness penalty as its prior."
     : "";
   return {

@@ -87,8 +87,7 @@ export function spectralReport(result: FitResult): MethodReport {
       columns.length > 1 ? `-${column}` : "",
     ),
   );
-  const caution =
-    "The fitted counts above are free simulations. The fit makes no attempt to put each epidemic at its time, so judge it by the spectrum.";
+  const caution = "The fit makes no attempt to put each epidemic at its time, so judge it by the spectrum.";
   const header = ["column", "frequency", "observed", "simulated", "lower", "upper"] as const;
   return {
     summary: wrapText(sentence),

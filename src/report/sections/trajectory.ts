@@ -3,12 +3,13 @@ import type { FitResult } from "../../methods/result.ts";
 import type { StartRow, TrajectoryDetails } from "../../methods/trajectory/details.ts";
 import type { BandName } from "../../methods/trajectory/options.ts";
 import { curveFigure } from "../fit/curve-figure.ts";
+import { isOnRidge } from "../fit/doubts.ts";
 import { fittedColumns, samplingNote } from "../fit/fitted.ts";
 import type { MethodReport } from "../method-report.ts";
 import { timeAxis } from "../toolkit/axes.ts";
 import { COLOURS } from "../toolkit/palette.ts";
 import type { Block, Figure } from "../toolkit/section.ts";
-import { countOf, formatInterval, wrapText } from "../toolkit/text.ts";
+import { countOf, formatBounds, formatInterval, wrapText } from "../toolkit/text.ts";
 
 const BAND_IN_WORDS: Readonly<Record<BandName, string>> = {
   delta: "by the delta method",
@@ -42,17 +43,17 @@ function trajectoryFigures(result: FitResult, trajectory: TrajectoryDetails["tra
   });
 }
 
-function outbreakSentences({ derived, provenance }: FitResult): string[] {
+function outbreakSentences(result: FitResult): string[] {
+  const { derived, provenance } = result;
   const { peakTime, peakPrevalence, finalSize } = derived;
   const { describe } = timeAxis(provenance.data.clock);
   const when = peakTime && describe(Number(peakTime.estimate.toFixed(1)));
+  const format = isOnRidge(result) ? formatBounds : formatInterval;
+  const [height, size] = [peakPrevalence, finalSize].map((each) => each && format(each));
   return [
-    when &&
-      peakPrevalence &&
-      `The number infected peaks around ${when}, at ${formatInterval(peakPrevalence)}.`,
-    finalSize &&
-      `By the end of the outbreak, ${formatInterval(finalSize)} have been infected, reported or not.`,
-  ].filter(Boolean);
+    when && height && `The number infected peaks around ${when}, at ${height}.`,
+    size && `By the end of the outbreak, ${size} have been infected, reported or not.`,
+  ].flatMap((sentence) => sentence || []);
 }
 
 function agreementOf(starts: readonly StartRow[]): string[] {

@@ -93,7 +93,7 @@ function rootTicks(top: number): number[] {
     return Number((step * Math.round((share * top) / step)).toPrecision(2));
   });
   const isApart = (tick: number, below: number): boolean =>
-    Math.sqrt(tick / top) - Math.sqrt(below / top) > 0.07;
+    Math.sqrt(tick / top) - Math.sqrt(below / top) > 0.09;
   const kept = [0];
   for (const tick of [lowest, ...ticks])
     if (tick <= top && isApart(tick, kept[kept.length - 1])) kept.push(tick);

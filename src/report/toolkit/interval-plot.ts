@@ -26,8 +26,11 @@ export function intervalPlot(
     lower !== null && upper === null ? 1.5 * estimate : null,
   );
   const [least, most] = bandDomain(rows, [...include, ...beyond]);
+  // Long labels tend to differ at their ends.
   const labels = rows.map(({ label }) =>
-    label.length > LONGEST_LABEL ? `${label.slice(0, LONGEST_LABEL - 1)}…` : label,
+    label.length > LONGEST_LABEL
+      ? `${label.slice(0, LONGEST_LABEL / 2)}…${label.slice(1 - LONGEST_LABEL / 2)}`
+      : label,
   );
   return ({ Plot, width }) => ({
     height: 60 + ROW_HEIGHT * rows.length,

@@ -38,7 +38,7 @@ export function addLegend(
     if (x > 0 && x + length > width) [x, y] = [0, y + ROW_HEIGHT];
     addSwatch(add, entry, x, y);
     add("text", { x: x + SWATCH_WIDTH + 6, y: y + 4 }, entry.label);
-    x += length + 12;
+    x += length + 16;
   }
   return y + ROW_HEIGHT / 2 + 4;
 }

@@ -1,6 +1,9 @@
 import { DARK_PLOT_STYLE } from "./palette.ts";
 
-/** The colours and blocks that reports and the app share. Paper is light whatever the screen's mode. */
+/**
+ * The colours and blocks that reports and the app share. Paper is light whatever the screen's mode. A table that
+ * goes on to the right is shaded there, as a phone shows no scroll bar.
+ */
 export const CONTENT_STYLE = `
 :root{color-scheme:light;--ink:#1b1f24;--soft:#555e68;--paper:#fff;--rule:#d5dae0;--tint:#f3f6f9;
 --accent:#0072b2;--caution:#b86e00;--caution-tint:#fff6e3}
@@ -10,6 +13,7 @@ h1{margin:0;font-size:1.7rem;line-height:1.2}
 h2{margin:2.2rem 0 .7rem;padding-top:.9rem;border-top:1px solid var(--rule);font-size:1.25rem}
 .subtitle{margin:.4rem 0 0;color:var(--soft)}
 .lead{margin:1.3rem 0;padding:.8rem 1rem;border-left:4px solid var(--accent);background:var(--tint);font-size:1.12rem}
+.lead.in-doubt{border-color:var(--caution);background:var(--caution-tint)}
 a{color:var(--accent)}
 ul{padding-left:1.3rem}
 li+li{margin-top:.3rem}
@@ -26,10 +30,12 @@ th{border-bottom-color:var(--soft);vertical-align:bottom}
 .number{text-align:right}
 td.number,td.short{white-space:nowrap}
 pre{padding:.8rem 1rem;background:var(--tint);font:.85rem/1.5 ui-monospace,Menlo,Consolas,monospace;white-space:pre-wrap}
-pre>span{white-space:nowrap}
+.flag{white-space:nowrap}
+@media screen{.table{background:linear-gradient(to left,var(--paper) 14px,transparent) right/28px 100% no-repeat local,
+linear-gradient(to left,color-mix(in srgb,var(--ink) 30%,transparent),transparent) right/14px 100% no-repeat}}
 @media screen and (max-width:560px){
 h1{font-size:1.35rem}.lead{font-size:1rem}table{font-size:.85rem}th,td{padding-right:.7rem}
-td:nth-child(n+3):not(.number,.short){min-width:10rem}}
+td.long{min-width:8.5rem}}
 @media screen and (prefers-color-scheme:dark){
 :root{color-scheme:dark;--ink:#e4e8ec;--soft:#a4adb7;--paper:#14171b;--rule:#343b43;--tint:#1e242b;
 --accent:#6bb8f0;--caution:#e69f00;--caution-tint:#2c2412}
@@ -39,7 +45,7 @@ ${DARK_PLOT_STYLE}}
 html,body{font-size:10pt}pre{break-before:avoid}
 h2{margin-top:1.2rem;padding-top:.6rem}figure{margin:.8rem 0}figure>div>svg{max-width:15cm}
 th,td{padding-block:.15rem}li+li{margin-top:0}
-h2,h3{break-after:avoid}figure,tr,li,.lead,.table:not(:has(tr:nth-child(30))){break-inside:avoid}.table{overflow:visible}}
+h2,h3{break-after:avoid}figure:not(:has(svg+svg[role])),tr,li,.lead,.table:not(:has(tr:nth-child(30))){break-inside:avoid}.table{overflow:visible}}
 `;
 
 /** Paper takes the wide drawing of each figure. */

@@ -3,15 +3,19 @@ import { PAGE_STYLE } from "./page-style.ts";
 import type { Block, Figure, Page, Table } from "./section.ts";
 import { inlineSvg, loadCanvas } from "./svg.ts";
 import { cellClass, formatCell, numericColumns } from "./table.ts";
-import { escapeMarkup } from "./text.ts";
+import { escapeMarkup, FLAG } from "./text.ts";
 
 const NARROW_WIDTH = 360;
+const PANELS_ON_SHEET = 6;
+/** Fewer would be drawn wider than the rest. */
+const FEWEST_ON_SHEET = 5;
 /** A second guard beside the escaping: the browser runs no script in the page and fetches nothing for it. */
 const POLICY = "default-src 'none'; style-src 'unsafe-inline'; img-src data:";
 
 function element(tag: string, text: string | undefined, className?: string): string {
   if (text === undefined) return "";
-  return `<${tag}${className ? ` class="${className}"` : ""}>${escapeMarkup(text)}</${tag}>`;
+  const inner = escapeMarkup(text).replace(FLAG, '<span class="flag">$1</span>');
+  return `<${tag}${className ? ` class="${className}"` : ""}>${inner}</${tag}>`;
 }
 
 function tableHtml(table: Table): string {
@@ -24,10 +28,20 @@ function tableHtml(table: Table): string {
   return `<div class="table"><table>${head}<tbody>${body}</tbody></table></div>${note}`;
 }
 
+/** A printer cuts a drawing that is taller than the page anywhere, so many panels make several drawings. */
+function sheetsOf(figure: Figure): Figure[] {
+  const { plot } = figure;
+  if (!Array.isArray(plot) || plot.length < PANELS_ON_SHEET + FEWEST_ON_SHEET) return [figure];
+  const rest = { ...figure, legend: undefined, plot: plot.slice(PANELS_ON_SHEET) };
+  return [{ ...figure, plot: plot.slice(0, PANELS_ON_SHEET) }, ...sheetsOf(rest)];
+}
+
 /** Drawn twice, since a wide drawing shrunk to a phone has unreadable labels, and the page has no script. */
 function figureHtml(figure: Figure, canvas: Canvas): string {
   return `<figure>${element("h3", figure.title)}
-<div class="wide">${inlineSvg(figure, canvas)}</div>
+<div class="wide">${sheetsOf(figure)
+    .map((sheet) => inlineSvg(sheet, canvas))
+    .join("")}</div>
 <div class="narrow">${inlineSvg(figure, { ...canvas, width: NARROW_WIDTH })}</div>
 ${element("figcaption", figure.caption)}</figure>`;
 }
@@ -40,8 +54,7 @@ function blockHtml(block: Block, canvas: Canvas): string {
     case "table":
       return tableHtml(block);
     case "code":
-      // Browsers would break a line at the hyphens of a flag.
-      return `<pre>${escapeMarkup(block.text).replace(/(?<= )--[a-z][a-z0-9-]{0,24}/g, "<span>$&</span>")}</pre>`;
+      return element("pre", block.text);
     case "list": {
       const items = block.items.map((item) => element("li", item)).join("\n");
       return `<ul${block.warning ? ' class="warning"' : ""}>${items}</ul>`;
@@ -65,11 +78,11 @@ export async function renderPage(page: Page): Promise<string> {
 <meta name="viewport" content="width=device-width, initial-scale=1">
 <meta http-equiv="Content-Security-Policy" content="${POLICY}">
 <link rel="icon" href="data:,">
-${element("title", page.title)}
+<title>${escapeMarkup(page.title)}</title>
 <style>${PAGE_STYLE}</style>
 </head>
 <body><main>
-<header>${element("h1", page.title)}${element("p", page.subtitle, "subtitle")}${element("p", page.lead, "lead")}</header>
+<header>${element("h1", page.title)}${element("p", page.subtitle, "subtitle")}${element("p", page.lead, page.inDoubt ? "lead in-doubt" : "lead")}</header>
 ${links.length > 3 ? `<nav aria-label="Contents">${links.join("\n")}</nav>` : ""}
 ${bodies.join("\n")}
 </main></body>

@@ -75,6 +75,8 @@ export interface Page {
   subtitle?: string;
   /** The answer, in a sentence or two. */
   lead?: string;
+  /** True where the lead opens with a reason not to believe it. */
+  inDoubt?: boolean;
   sections: Section[];
 }
 

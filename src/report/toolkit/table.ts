@@ -24,7 +24,7 @@ const SHORT_CELL = 20;
 /** The class by which a page's style sets a cell. */
 export function cellClass(text: string, isNumeric: boolean): string {
   if (isNumeric) return "number";
-  return text.length <= SHORT_CELL ? "short" : "";
+  return text.length <= SHORT_CELL ? "short" : "long";
 }
 
 const WIDE = /[\p{sc=Han}\p{sc=Hiragana}\p{sc=Katakana}\p{sc=Hangul}\p{Emoji_Presentation}\uff01-\uff60]/gu;

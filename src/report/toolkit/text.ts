@@ -13,6 +13,9 @@ export function escapeMarkup(text: string): string {
   return printable(text).replace(/[&<>"']/g, (character) => `&#${character.charCodeAt(0)};`);
 }
 
+/** Pages mark flags, as browsers would break a line at their hyphens. */
+export const FLAG = /(?<= )(--[a-z][a-z0-9-]{0,24})/g;
+
 export const TERMINAL_WIDTH = 80;
 
 /** Breaks text at spaces. A word longer than the width stays whole. */
@@ -61,6 +64,9 @@ interface Bounds {
 
 export const hasInterval = ({ lower, upper }: Bounds): boolean => lower !== null || upper !== null;
 
+/** True for an interval with one end. */
+export const isOpen = ({ lower, upper }: Bounds): boolean => (lower === null) !== (upper === null);
+
 /** Three significant figures, or as many more as it takes to tell the bounds apart. */
 export function figuresFor({ lower, upper }: Bounds): number {
   if (lower === null || upper === null || !(upper > lower)) return 3;
@@ -82,11 +88,13 @@ export const NO_LIMIT = "no limit";
 /** So far above its lower bound, an estimate with no upper one is only where the search stopped. */
 const RUN_AWAY = 1000;
 
+export function hasRunAway({ estimate, lower, upper }: Bounds & { estimate: number }): boolean {
+  return upper === null && lower !== null && lower >= 1 && estimate > RUN_AWAY * lower;
+}
+
 /** With as many figures as its bounds. */
 export function formatEstimate(interval: Bounds & { estimate: number }): string {
-  const { estimate, lower, upper } = interval;
-  const hasRunAway = upper === null && lower !== null && lower >= 1 && estimate > RUN_AWAY * lower;
-  return hasRunAway ? NO_LIMIT : formatNumber(estimate, figuresFor(interval));
+  return hasRunAway(interval) ? NO_LIMIT : formatNumber(interval.estimate, figuresFor(interval));
 }
 
 /** "1.2 (1.1 to 1.3)". */
