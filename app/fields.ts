@@ -90,6 +90,7 @@ export const BETA_CHOICES: readonly Choice[] = [
   ["jumps", "Changes in sudden jumps"],
   ["walk", "Wanders from report to report"],
   ["seasonal", "Seasonal: a smooth curve"],
+  ["seasonal-jumps", "Seasonal: sudden jumps"],
   ["sinusoid", "Seasonal: a simple wave"],
   ["steps", "Seasonal: a level for each report"],
   ["term", "Seasonal: school terms"],

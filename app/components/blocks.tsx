@@ -3,7 +3,7 @@ import type { JSX } from "preact";
 import { useRef, useState } from "preact/hooks";
 import type { Block, Section, Table, View } from "../../src/report/toolkit/section.ts";
 import { cellClass, formatCell, numericColumns } from "../../src/report/toolkit/table.ts";
-import { printable } from "../../src/report/toolkit/text.ts";
+import { FLAG, printable } from "../../src/report/toolkit/text.ts";
 import { FigureView } from "./figure.tsx";
 import { Message, Warnings } from "./message.tsx";
 
@@ -58,11 +58,10 @@ export function CodeView({ text }: { text: string }): JSX.Element {
     }
     setTimeout(() => setOutcome(""), MS_OF_CONFIRMATION);
   };
-  // Browsers would break a line at the hyphens of a flag.
-  const parts = printable(text).split(/(?<= )(--[a-z][a-z0-9-]{0,24})/);
+  const parts = printable(text).split(FLAG);
   return (
     <div class="code">
-      <pre ref={code}>{parts.map((part, i) => (i % 2 === 1 ? <span>{part}</span> : part))}</pre>
+      <pre ref={code}>{parts.map((part, i) => (i % 2 === 1 ? <span class="flag">{part}</span> : part))}</pre>
       <button type="button" onClick={copy} aria-live="polite">
         {outcome || "Copy"}
       </button>

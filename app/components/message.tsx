@@ -11,33 +11,34 @@ const FIELD_OF_FLAG = new Map(
     .filter((name) => !FOR_BATCHES.includes(name))
     .map((name) => [flagOf(name), name]),
 );
-/** What stands in quotes is the user's own text. */
-const QUOTED_OR_FLAG = /("[^"]*"|(?<![\w-])--[a-z][a-z0-9-]*)/;
+/** What stands in quotes is the user's own text. An assignment stays with its flag. */
+const QUOTED_OR_FLAG = /("[^"]*"|(?<![\w-])--(?:(?:set|start) \w+=(?:\S*\w)?|[a-z][a-z0-9-]*))/;
+
+/** "--set rho=" becomes "rho under Fixed values". */
+function Flag({ text }: { text: string }): JSX.Element {
+  const [flag, assignment] = text.split(" ");
+  const name = FIELD_OF_FLAG.get(flag);
+  if (!name) {
+    return (
+      <>
+        the command's <code>{flag}</code>
+      </>
+    );
+  }
+  return (
+    <>
+      {assignment && `${assignment.split("=").filter(Boolean).join(" = ")} under `}
+      <button type="button" class="link" onClick={() => showField(name)}>
+        {labelOf(name)}
+      </button>
+    </>
+  );
+}
 
 /** A sentence of the library's, in which each flag becomes a link to the field that stands for it. */
 export function Message({ text }: { text: string }): JSX.Element {
   const parts = printable(text).split(QUOTED_OR_FLAG);
-  return (
-    <>
-      {parts.map((part, i) => {
-        if (i % 2 === 0) return part;
-        const name = FIELD_OF_FLAG.get(part);
-        if (!name)
-          return part.startsWith("--") ? (
-            <>
-              the command's <code>{part}</code>
-            </>
-          ) : (
-            part
-          );
-        return (
-          <button type="button" class="link" onClick={() => showField(name)}>
-            {labelOf(name)}
-          </button>
-        );
-      })}
-    </>
-  );
+  return <>{parts.map((part, i) => (i % 2 === 1 && part.startsWith("--") ? <Flag text={part} /> : part))}</>;
 }
 
 export function Warnings({ messages }: { messages: readonly string[] }): JSX.Element | null {

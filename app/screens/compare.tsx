@@ -7,6 +7,7 @@ import { Sections } from "../components/blocks.tsx";
 import { Downloads } from "../components/downloads.tsx";
 import { Options } from "../components/field.tsx";
 import { JobFailure } from "../components/job-status.tsx";
+import { Lead } from "../components/lead.tsx";
 import { Message } from "../components/message.tsx";
 import {
   BETA_CHOICES,
@@ -71,9 +72,8 @@ function CompareForm(): JSX.Element {
       }}
     >
       <label class="row">
-        <strong>What differs</strong>
+        <strong class="fitted">What differs</strong>
         <select
-          class="fitted"
           value={kind}
           onChange={({ currentTarget: { value } }) => setChoice([value as Kind, KINDS[value as Kind].usual])}
         >
@@ -102,9 +102,9 @@ function ComparisonView({ comparison }: { comparison: Comparison }): JSX.Element
   const { lead = "", sections } = useMemo(() => comparisonPage(comparison), [comparison]);
   return (
     <>
-      <p class="lead" aria-live="polite">
+      <Lead>
         <Message text={lead} />
-      </p>
+      </Lead>
       <div class="actions">
         Open one fit:
         {comparison.fits.map((entry) => {

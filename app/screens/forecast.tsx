@@ -7,6 +7,7 @@ import { printable } from "../../src/report/toolkit/text.ts";
 import { CodeView, Sections } from "../components/blocks.tsx";
 import { Downloads } from "../components/downloads.tsx";
 import { JobFailure } from "../components/job-status.tsx";
+import { Lead } from "../components/lead.tsx";
 import { isCurrent } from "../state/editing.ts";
 import { startForecast } from "../state/running.ts";
 import { useAppState } from "../state/store.ts";
@@ -23,10 +24,10 @@ const FILES = {
 const horizonOf = (forecast: Forecast | null): number => forecast?.rows.at(-1)?.horizon ?? USUAL_HORIZON;
 
 function ForecastView({ forecast, result }: { forecast: Forecast; result: FitResult }): JSX.Element {
-  const { lead, sections } = useMemo(() => forecastPage(forecast, result), [forecast, result]);
+  const { lead = "", inDoubt, sections } = useMemo(() => forecastPage(forecast, result), [forecast, result]);
   return (
     <>
-      {lead && <p class="lead">{printable(lead)}</p>}
+      <Lead inDoubt={inDoubt}>{printable(lead)}</Lead>
       <Sections sections={sections} />
       <Downloads subject={{ result, forecast }} files={FILES} />
       <h2>Run it again</h2>

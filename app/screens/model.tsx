@@ -8,11 +8,17 @@ import { FlowDiagram } from "../model/diagram.tsx";
 import { ModelEditor } from "../model/editor.tsx";
 import { ModelTables } from "../model/tables.tsx";
 import { adoptModel, changeSettings, isCurrent } from "../state/editing.ts";
+import { focusOn } from "../state/navigation.ts";
 import { openModelFile } from "../state/opening.ts";
 import { OWN_MODEL } from "../state/settings.ts";
 import { useAppState } from "../state/store.ts";
 import type { Plan } from "../work/inspect.ts";
 import { ModelControls } from "./model-controls.tsx";
+
+function edit({ text }: Plan): void {
+  adoptModel(text);
+  focusOn(".editor textarea");
+}
 
 export function ModelScreen(): JSX.Element {
   const { settings, inspection, running } = useAppState();
@@ -64,7 +70,7 @@ export function ModelScreen(): JSX.Element {
               </button>
             ) : (
               plan && (
-                <button type="button" disabled={!upToDate} onClick={() => adoptModel(plan.text)}>
+                <button type="button" disabled={!upToDate} onClick={() => edit(plan)}>
                   Edit this model
                 </button>
               )

@@ -2,6 +2,7 @@ import type { JSX } from "preact";
 import { useEffect, useMemo, useState } from "preact/hooks";
 import type { FitResult } from "../../src/index.ts";
 import { answerOf } from "../../src/report/fit/answer.ts";
+import { doubtAbout } from "../../src/report/fit/doubts.ts";
 import { ownModel } from "../../src/report/fit/provenance.ts";
 import { describeFit, seriesName } from "../../src/report/fit/subject.ts";
 import { fitSections } from "../../src/report/report.ts";
@@ -11,6 +12,7 @@ import { Sections } from "../components/blocks.tsx";
 import { CountsFigure } from "../components/counts-figure.tsx";
 import { Downloads, SaveButton, save } from "../components/downloads.tsx";
 import { JobFailure } from "../components/job-status.tsx";
+import { Lead } from "../components/lead.tsx";
 import { ProblemBox, Warnings } from "../components/message.tsx";
 import { Tabs } from "../components/tabs.tsx";
 import { type ReportRange, TimeWindow } from "../components/time-window.tsx";
@@ -131,9 +133,7 @@ export function ResultsScreen(): JSX.Element {
       {!isFitting && !isCurrent(answered) && (
         <div class="notice actions">The settings have changed since this fit. {fitButton("Fit again")}</div>
       )}
-      <p class={result.status === "converged" ? "lead" : "lead failed"} aria-live="polite">
-        {printable(answerOf(result))}
-      </p>
+      <Lead inDoubt={doubtAbout(result) !== null}>{printable(answerOf(result))}</Lead>
       <Warnings messages={result.warnings.map(({ message }) => message)} />
       <FitDetails result={result} key={result} />
     </div>

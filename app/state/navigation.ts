@@ -13,6 +13,11 @@ export function followAddress(): void {
   update({ screen: named && getState().source ? named : "start" });
 }
 
+/** Once the present change is drawn. */
+export function focusOn(selector: string): void {
+  requestAnimationFrame(() => document.querySelector<HTMLElement>(selector)?.focus());
+}
+
 export function showField(name: OptionName): void {
   update({ wantedField: name });
   goTo(name in READ_OPTIONS && name !== "population" ? "data" : "model");

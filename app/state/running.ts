@@ -3,7 +3,7 @@ import type { CompareOptions, Progress } from "../../src/index.ts";
 import { longWorker } from "../work/client.ts";
 import { type FitRequest, keyOf, problemOf } from "../work/request.ts";
 import { currentRequest, inspectNow } from "./editing.ts";
-import { goTo } from "./navigation.ts";
+import { focusOn, goTo } from "./navigation.ts";
 import { METHOD_SPECIFIC } from "./settings.ts";
 import { getState, type JobScreen, type State, update } from "./store.ts";
 
@@ -25,6 +25,8 @@ async function run(screen: JobScreen, work: Work): Promise<void> {
   if (getState().source !== source) return;
   const isCostly = !("failure" in change) && Date.now() - running.startedAt > MS_WORTH_KEEPING;
   update({ ...change, running: null, unsaved: getState().unsaved || isCostly });
+  // The button that began the job lost the focus when it was disabled, and a form may hide the outcome.
+  if (getState().screen === screen) focusOn("failure" in change ? "main .problem" : "main .lead");
 }
 
 /** Settings that are refused keep the user where they can be mended. */
@@ -32,7 +34,7 @@ async function isReady(): Promise<boolean> {
   await inspectNow();
   if (!getState().inspection?.value.problem) return true;
   goTo("model");
-  requestAnimationFrame(() => document.querySelector<HTMLElement>("main .problem")?.focus());
+  focusOn("main .problem");
   return false;
 }
 

@@ -109,6 +109,7 @@ describeInBrowser("the app", (visit) => {
     await field("Method").selectOption("trajectory");
     await press("Edit this model");
     const editor = page.getByLabel("Model file");
+    await editor.and(page.locator(":focus")).waitFor();
     const text = await editor.inputValue();
     await editor.fill(text.replace("rate: gamma", "rate: 1 * gama"));
     expect(await textOf(".editor mark")).toBe("gama");
@@ -120,6 +121,7 @@ describeInBrowser("the app", (visit) => {
     await go("Compare");
     await page.getByLabel("What differs").selectOption("family");
     await press("Compare 2 fits");
+    await page.locator(".lead:focus").waitFor();
     const { fits } = JSON.parse(await download("result.json"));
     expect(fits.map(({ provenance }) => provenance.model.file.observe.flu.family)).toEqual([
       "negbin",
