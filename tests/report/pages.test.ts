@@ -58,8 +58,12 @@ it.each([
   expect(forecastPage(forecast, { ...fit, warnings: FADES_OUT }).lead).toMatch(/^The fit behind .* in doubt/);
 });
 
-it("draws many panels in parts that fit a printed page", async () => {
-  const plot = curvePlot({ x: numberAxis("x"), yLabel: "y", dots: [{ x: 0, y: 0 }] });
+it("draws many panels in parts that fit a printed page, with labels that fit a panel", async () => {
+  const plot = curvePlot({
+    x: numberAxis("x"),
+    yLabel: `${"long ".repeat(20)}(per day)`,
+    dots: [{ x: 0, y: 0 }],
+  });
   const panels = Array.from({ length: 22 }, (_, i) => ({ title: `place ${i}`, plot }));
   const figure = { kind: "figure", name: "many", title: "Many", caption: "", plot: panels };
   const { document } = parseHTML(
@@ -70,4 +74,7 @@ it("draws many panels in parts that fit a printed page", async () => {
   );
   expect(Math.max(...heights)).toBeLessThan(1000);
   expect(document.querySelector(".wide").textContent.match(/place \d/g)).toHaveLength(22);
+  expect(document.querySelector('[aria-label="y-axis label"]').textContent).toMatch(
+    /^long.{20,30}\(per day\)$/,
+  );
 });

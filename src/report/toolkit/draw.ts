@@ -1,7 +1,7 @@
 import type { PlotOptions } from "@observablehq/plot";
 import { type AddElement, addLegend, CHARACTER_WIDTH } from "./legend.ts";
 import type { Figure, PlotRecipe, View } from "./section.ts";
-import { wrapText } from "./text.ts";
+import { shorten, wrapText } from "./text.ts";
 
 /** A view, and the document in which to draw: a browser's own, or one from linkedom. */
 export interface Canvas extends View {
@@ -20,9 +20,10 @@ function setAttributes(element: Element, attributes: Record<string, string | num
 function drawPlot(recipe: PlotRecipe, canvas: Canvas, defaultHeight: number): Element {
   const { Plot, document, width, interactive, span } = canvas;
   const options = recipe({ Plot, width, interactive, span });
+  const yLabel = options.y?.label;
   const axes: PlotOptions = {
     x: { labelAnchor: "center", labelArrow: "none", ...options.x },
-    y: { labelArrow: "none", ...options.y },
+    y: { labelArrow: "none", ...options.y, label: yLabel && shorten(yLabel, width / CHARACTER_WIDTH) },
   };
   // The ticks of dates take two lines.
   const marginBottom = options.x?.type === "utc" && options.x.label ? 54 : 40;

@@ -3,9 +3,9 @@ import { formatTick } from "./axes.ts";
 import { bandDomain } from "./band.ts";
 import { COLOURS } from "./palette.ts";
 import type { PlotRecipe } from "./section.ts";
-import { hasInterval } from "./text.ts";
+import { hasInterval, shorten } from "./text.ts";
 
-const LONGEST_LABEL = 24;
+const LONGEST_LABEL = 25;
 const CHARACTER_WIDTH = 7.5;
 const ROW_HEIGHT = 20;
 
@@ -26,12 +26,7 @@ export function intervalPlot(
     lower !== null && upper === null ? 1.5 * estimate : null,
   );
   const [least, most] = bandDomain(rows, [...include, ...beyond]);
-  // Long labels tend to differ at their ends.
-  const labels = rows.map(({ label }) =>
-    label.length > LONGEST_LABEL
-      ? `${label.slice(0, LONGEST_LABEL / 2)}…${label.slice(1 - LONGEST_LABEL / 2)}`
-      : label,
-  );
+  const labels = rows.map(({ label }) => shorten(label, LONGEST_LABEL));
   return ({ Plot, width }) => ({
     height: 60 + ROW_HEIGHT * rows.length,
     marginTop: 8,

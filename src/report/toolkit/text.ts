@@ -29,6 +29,14 @@ export function wrapText(text: string, width = TERMINAL_WIDTH): string[] {
   return lines;
 }
 
+/** At most `length` characters. The middle goes, as labels differ at their ends and have their unit there. */
+export function shorten(text: string, length: number): string {
+  const characters = [...text];
+  if (characters.length <= length) return text;
+  const half = Math.floor((length - 1) / 2);
+  return [...characters.slice(0, half), "…", ...characters.slice(-half)].join("");
+}
+
 /** The lines of a list for a terminal, under its heading; none for an empty list. */
 export function bulleted(heading: string, items: readonly string[]): string[] {
   const lines = items.flatMap((item) =>
