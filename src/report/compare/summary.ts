@@ -3,15 +3,14 @@ import { listInWords } from "../../common/wording.ts";
 import { hasConverged } from "../../workflows/batch.ts";
 import { type Comparison, fitsOf } from "../../workflows/compare/compare.ts";
 import { describeOutcomes, failureLines } from "../batch-tables.ts";
+import { doubtAbout } from "../fit/doubts.ts";
 import { textTable } from "../toolkit/table.ts";
-import { printable, wrapText } from "../toolkit/text.ts";
+import { bulleted, joinParagraphs, wrapText } from "../toolkit/text.ts";
 import { levelFindings } from "./levels.ts";
 import { likelihoodSentences } from "./likelihoods.ts";
 import { shapeFindings } from "./shapes.ts";
 import { overviewTable } from "./tables.ts";
 import { type Finding, namesOf } from "./wording.ts";
-
-const WIDTH = 80;
 
 /** Among the fits that converged. */
 export function findingsOf(comparison: Comparison): Finding[] {
@@ -22,17 +21,23 @@ export function findingsOf(comparison: Comparison): Finding[] {
 export const textsOf = (findings: readonly Finding[], agree: boolean): string[] =>
   findings.filter((finding) => finding.agree === agree).map(({ text }) => text);
 
+const topicsOf = (findings: readonly Finding[]): string => listInWords(findings.map(({ topic }) => topic));
+
 /** The comparison in a sentence or two. */
 export function verdictOf(comparison: Comparison, findings: readonly Finding[]): string {
   const [agreed, disputed] = [true, false].map((agree) =>
-    listInWords(findings.filter((finding) => finding.agree === agree).map(({ topic }) => topic)),
+    topicsOf(findings.filter((finding) => !finding.open && finding.agree === agree)),
   );
+  const open = topicsOf(findings.filter((finding) => finding.open));
+  const doubted = fitsOf(comparison).filter((fit) => hasConverged(fit) && doubtAbout(fit));
   const allConverged = comparison.fits.every(hasConverged);
   const who = allConverged ? `The ${comparison.fits.length} fits` : "Those that converged";
   return [
     (!allConverged || findings.length === 0) && describeOutcomes(comparison),
     agreed && `${who} agree on ${agreed}.`,
     disputed && `${agreed ? "They" : who} differ on ${disputed}.`,
+    open && `The data leave open ${open}.`,
+    doubted.length > 0 && `The warnings put ${namesOf(doubted)} in doubt.`,
   ]
     .filter(Boolean)
     .join(" ");
@@ -62,25 +67,16 @@ export function comparisonWarnings(comparison: Comparison): Warning[] {
   return [...messages.map((message) => ({ code: "of-fits", message })), ...comparison.warnings];
 }
 
-function bulleted(heading: string, items: readonly string[]): string[] {
-  const lines = items.flatMap((item) =>
-    wrapText(item, WIDTH - 2).map((line, i) => (i === 0 ? "- " : "  ") + line),
-  );
-  return items.length > 0 ? [heading, ...lines] : [];
-}
-
 /** A comparison for a terminal. */
 export function summariseComparison(comparison: Comparison): string {
   const findings = findingsOf(comparison);
   const table = overviewTable(comparison, ["meanBeta", "R0"]);
-  const paragraphs = [
-    wrapText(verdictOf(comparison, findings), WIDTH),
-    [...textTable(table), ...wrapText(table.caption ?? "", WIDTH)],
+  return joinParagraphs([
+    wrapText(verdictOf(comparison, findings)),
+    [...textTable(table), ...wrapText(table.caption ?? "")],
     bulleted("Where they agree", textsOf(findings, true)),
     bulleted("Where they differ", textsOf(findings, false)),
     bulleted("Which fits best", likelihoodSentences(fitsOf(comparison))),
     bulleted("Not fitted", failureLines(comparison)),
-  ];
-  const text = paragraphs.filter((lines) => lines.length > 0).map((lines) => lines.join("\n"));
-  return `${printable(text.join("\n\n"))}\n`;
+  ]);
 }

@@ -7,13 +7,12 @@ import { bindModel } from "../../model/bind.ts";
 import type { Model } from "../../model/model.ts";
 import type { Mixing } from "../../numerics/mixing.ts";
 import { mean } from "../../numerics/summaries.ts";
-import { countOf } from "../fit/answer.ts";
 import type { MethodReport } from "../method-report.ts";
 import { benchmarkSentences, filterSections } from "../particle-fit/diagnostics.ts";
 import { histogramPanel, traceLegend, tracePanel } from "../particle-fit/traces.ts";
 import { formatCsv } from "../toolkit/csv.ts";
 import type { Figure, OutputFile, Table } from "../toolkit/section.ts";
-import { wrapText } from "../toolkit/text.ts";
+import { countOf, wrapText } from "../toolkit/text.ts";
 
 const MOST_PANELS = 18;
 /** The steps of one chain in a trace plot: with more, the last chain hides the others. */
@@ -52,6 +51,9 @@ function drawsFile(model: Model, draws: readonly Draw[]): OutputFile {
   return { name: "draws.csv", content: formatCsv(header, rows) };
 }
 
+const hasCurves = (model: Model): boolean =>
+  estimatedIn(model).some((index) => model.parameters[index].curve !== null);
+
 function drawFigures(model: Model, draws: readonly Draw[], { chains }: PmcmcDetails): Figure[] {
   const tracers = tracersOf(model).slice(0, MOST_PANELS);
   const every = Math.ceil(draws.length / chains / MOST_TRACED);
@@ -63,7 +65,7 @@ function drawFigures(model: Model, draws: readonly Draw[], { chains }: PmcmcDeta
       kind: "figure",
       name: "posterior",
       title: "Posterior distributions",
-      caption: "The draws of all chains. The level of a curve is its typical value over time.",
+      caption: `The draws of all chains.${hasCurves(model) ? " The level of a curve is its typical value over time." : ""}`,
       plot: tracers.map(({ name, at }) =>
         histogramPanel(
           name,
@@ -109,7 +111,7 @@ function mixingTable(model: Model, { mixing, priors }: PmcmcDetails): Table {
     const sizes = [bulkEss, tailEss].map((size) => (size === null ? null : Math.round(size)));
     return [name, source === "default" ? `${prior}, by default` : prior, rHat?.toFixed(3) ?? null, ...sizes];
   });
-  const curves = owners.some(({ curve }) => curve !== null)
+  const curves = hasCurves(model)
     ? " A curve shows its worst coefficient, and its shape has the smoothness penalty as its prior."
     : "";
   return {
@@ -159,7 +161,7 @@ export function pmcmcReport(result: FitResult): MethodReport {
       },
       ...filterSections(result, false),
     ],
-    summary: [...wrapText([...sampling, ...benchmarkSentences(result)].join(" "), 80), "Priors", ...priors],
+    summary: [...wrapText([...sampling, ...benchmarkSentences(result)].join(" ")), "Priors", ...priors],
     files: () => [drawsFile(model, draws)],
   };
 }
