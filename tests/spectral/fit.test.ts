@@ -6,11 +6,14 @@ import { matchSpectrum } from "../../src/methods/spectral/estimate.ts";
 import { freedomOf } from "../../src/methods/spectral/freedom.ts";
 import { valuesAt } from "../../src/methods/spectral/matching.ts";
 import { Simulator } from "../../src/methods/spectral/simulator.ts";
+import { startOf } from "../../src/methods/spectral/start.ts";
 import { bindModel } from "../../src/model/bind.ts";
 import { startingValues } from "../../src/model/inputs.ts";
 import { planModel } from "../../src/model/plan.ts";
+import { Random } from "../../src/numerics/random.ts";
+import { drawPoisson } from "../../src/numerics/samplers.ts";
 import { reportFiles } from "../../src/report/files.ts";
-import { fit } from "../../src/workflows/fit.ts";
+import { fit, planFit } from "../../src/workflows/fit.ts";
 import { seriesOf } from "../support/series.ts";
 import { describeWithShared, readShared } from "../support/shared.ts";
 
@@ -67,6 +70,31 @@ describeWithShared("on an exact simulation", () => {
     expect(Math.abs(Math.log(b0 / (500 / 26)))).toBeLessThan(0.07);
     expect(Math.abs(b1 - 0.15)).toBeLessThan(0.02);
   });
+});
+
+test("the start for waning immunity is not the lower peak at which every case is reported", async () => {
+  const random = new Random(2);
+  const counts = [];
+  let [S, I, infections] = [6e5, 5e3, 0];
+  for (let step = -36_530; counts.length < 208; step++) {
+    const beta = 0.6 * (1 + 0.1 * Math.cos((2 * Math.PI * step) / 3652.5));
+    const infected = (0.1 * beta * S * I) / 2e6;
+    [S, I, infections] = [S - infected + (2e6 - S - I) / 7300, 0.98 * I + infected, infections + infected];
+    if (step % 70 !== 0) continue;
+    if (step > 0) counts.push(drawPoisson(random, 0.02 * infections * Math.exp(0.15 * random.normal())));
+    infections = 0;
+  }
+  const { request } = await planFit(seriesOf(counts, { population: 2e6 }), {
+    method: "spectral",
+    model: "sirs",
+    beta: "sinusoid",
+    period: 365.25 / 7,
+    set: { gamma: 1.4 },
+    estimate: ["omega", "s0", "rho"],
+  });
+  const { model } = await startOf(request, QUIET_CONTEXT);
+  const rho = startingValues(model)[model.parameters.findIndex(({ name }) => name === "rho")];
+  expect(Math.abs(Math.log(rho / 0.02))).toBeLessThan(0.5);
 });
 
 const wave = (length) => Array.from({ length }, (_, i) => Math.round(100 + 50 * Math.sin(i / 4)));

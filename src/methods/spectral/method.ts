@@ -128,11 +128,15 @@ async function fit(request: FitRequest, context: RunContext): Promise<MethodResu
   const estimated = { model, values, level, uncertainty: refits > 0 ? { covariance } : null };
   const tables = tablesOf(estimated);
   const held = [...freedom.timings, ...freedom.undetermined];
-  const isHeld = (name: string): boolean => held.includes(name) && !freedom.names.includes(name);
+  const looseNames = [...new Set(loose.indices.map((k) => freedom.names[k]))];
+  // A loose parameter can drift so near a bound that any spread about it would look like certainty.
+  const isUnknown = (name: string): boolean =>
+    looseNames.includes(name) || (held.includes(name) && !freedom.names.includes(name));
   const parameters = Object.entries(tables.parameters).map(([name, found]) => [
     name,
-    isHeld(name) ? { ...found, lower: null, upper: null } : found,
+    isUnknown(name) ? { ...found, lower: null, upper: null } : found,
   ]);
+  const swing = isUnknown("b1") ? { ...estimated, uncertainty: null } : estimated;
   const details: SpectralDetails = {
     ...tables.details,
     form,
@@ -145,7 +149,6 @@ async function fit(request: FitRequest, context: RunContext): Promise<MethodResu
     dt,
     held,
   };
-  const looseNames = [...new Set(loose.indices.map((k) => freedom.names[k]))];
   return {
     status: estimate.converged ? "converged" : "not-converged",
     logLik: null,
@@ -154,7 +157,7 @@ async function fit(request: FitRequest, context: RunContext): Promise<MethodResu
     particleLogLik: null,
     ...tables,
     parameters: Object.fromEntries(parameters),
-    derived: { ...tables.derived, ...(tables.details.seasonalBeta && amplitudeOf(estimated)) },
+    derived: { ...tables.derived, ...(tables.details.seasonalBeta && amplitudeOf(swing)) },
     fitted: fittedRows(model, simulated, level),
     warnings: [...spectralWarnings(model, freedom, looseNames, pValue, refits), ...simulator.swarm.warnings],
     details,

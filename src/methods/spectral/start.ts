@@ -14,6 +14,8 @@ import { startingPoints } from "../shared/starts.ts";
 
 /** Those that do not repeat, and those with more detail than a smoothed spectrum holds. */
 const SKIPPED_FORMS = ["smooth", "walk", "jumps", "steps", "seasonal-jumps"];
+/** Every start gets this many: one that leads after a few may end on a lower peak, which the matching never leaves. */
+const HEAT_STEPS = 25;
 
 export interface Start {
   /** With the start as its values. */
@@ -30,7 +32,7 @@ export async function startOf(request: FitRequest, context: RunContext): Promise
       stage,
       tolerance: 0.01,
       leaders: 1,
-      heat: 4,
+      heat: HEAT_STEPS,
     });
     return best ?? likelihood.explainFailure(starts[0]);
   };
