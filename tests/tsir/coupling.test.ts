@@ -51,6 +51,7 @@ test("the command recovers gravity coupling, past a place with no cases", () => 
   });
   expect(status).toBe(0);
   expect(stderr).toContain("none spread from there");
+  expect(stderr).toContain("too narrow");
   const { coupling, fits } = JSON.parse(stdout);
   for (const [name, value] of Object.entries(truth)) expectCovers(coupling.parameters[name], value);
   expect(fits[0].provenance.options).toMatchObject({ coupling: "gravity", locations: "map.csv" });

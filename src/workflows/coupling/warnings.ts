@@ -71,6 +71,12 @@ export function couplingWarnings(
       `The data do not bound ${listInWords(open, "or")}, and the strength moves with ${open.length > 1 ? "them" : "it"}. Give ${open.map((name) => `--set ${name}=1`).join(" ")}.`,
     );
   }
+  if (Object.values(exponents).some(({ fixed }) => !fixed)) {
+    warn(
+      "narrow-intervals",
+      "The intervals of gravity coupling are somewhat too narrow: on simulated towns, 95% intervals held the truth about 85% of the time.",
+    );
+  }
   const differing = coupling.places.filter(
     ({ strength: { lower, upper } }) =>
       strength.estimate < (lower ?? 0) || strength.estimate > (upper ?? Infinity),
