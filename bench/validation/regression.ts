@@ -134,6 +134,11 @@ async function trueIncidence(): Promise<void> {
   printRow("alpha", ...quartiles(({ parameters }) => parameters.alpha.estimate));
   printRow("raw beta", ...quartiles(({ details }) => (details as TsirDetails).rawBeta[0]));
   printRow("beta", ...quartiles(({ parameters }) => parameters.beta.estimate));
+  const near = fits.filter(({ parameters }) => Math.abs(parameters.alpha.estimate - 0.922) < 0.005);
+  printRow(
+    "raw beta where alpha is near 0.922",
+    median(near.map(({ details }) => (details as TsirDetails).rawBeta[0])),
+  );
 }
 
 async function speed(): Promise<void> {

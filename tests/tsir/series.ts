@@ -14,13 +14,15 @@ export function dailyMeasles({
   years = 10,
   population = () => 3e6,
   reporting = () => 0.5,
+  beta = measlesBeta,
+  R0 = 18,
   iota = 1,
   seed = 1,
 } = {}) {
   const random = new Random(seed);
   const days = Math.round(years * YEAR);
   const [dt, mu] = [1 / STEPS_A_DAY, 0.02 / YEAR];
-  let [S, I] = [Math.round(population(0) / 18), Math.round(population(0) * 5e-4)];
+  let [S, I] = [Math.round(population(0) / R0), Math.round(population(0) * 5e-4)];
   const rows = [];
   for (let day = -Math.round(8 * YEAR); day < days; day++) {
     const share = Math.max(0, day / days);
@@ -32,11 +34,7 @@ export function dailyMeasles({
     let [infections, removals] = [0, 0];
     S += births - drawBinomial(random, S, mu);
     for (let step = 0; step < STEPS_A_DAY; step++) {
-      const infected = drawBinomial(
-        random,
-        S,
-        (dt * measlesBeta(day + (step + 0.5) * dt) * (I + iota)) / pop,
-      );
+      const infected = drawBinomial(random, S, (dt * beta(day + (step + 0.5) * dt) * (I + iota)) / pop);
       const removed = drawBinomial(random, I, dt / GENERATION);
       [S, I, infections, removals] = [
         S - infected,

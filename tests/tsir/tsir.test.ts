@@ -210,6 +210,18 @@ describe("data that do not suit", () => {
     });
   });
 
+  test("where R0 is low, the deaths of susceptibles are warned of, and can be allowed for", async () => {
+    const rows = intoReports(dailyMeasles({ R0: 4, beta: (day) => (measlesBeta(day) * 4) / 18 }), [14]);
+    const [classical, mortal] = [await fitRows(rows), await fitRows(rows, { set: { mu: "0.02/365.25" } })];
+    const [without, allowed] = [classical, mortal].map(({ parameters }) =>
+      Math.abs(parameters.rho.estimate - 0.5),
+    );
+    expect(codesOf(classical)).toContain("deaths-ignored");
+    expect(codesOf(mortal)).not.toContain("deaths-ignored");
+    expect(allowed).toBeLessThan(without / 2);
+    expect(codesOf(await fitRows(fortnights))).not.toContain("deaths-ignored");
+  });
+
   test("impossible reconstructions are warned of", async () => {
     const fewBirths = fortnights.map((row) => ({ ...row, births: Math.round(row.births / 3) }));
     expect(codesOf(await fitRows(fewBirths))).toContain("reporting-above-one");

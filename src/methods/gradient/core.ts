@@ -124,6 +124,23 @@ function matchingOf(
   };
 }
 
+/** The regression, for the best of the forms of beta that the setting allows. */
+export function matchForms(given: Omit<GradientFit, "basis" | "basisRows" | "best" | "form">): GradientFit {
+  const { setting, ledger, reports, matching, sample, reconstruction, sbar } = given;
+  // The smoother cannot follow school terms.
+  const forms = candidateForms(setting, ledger, matching.used.length * matching.independentShare);
+  const matched = reports.slice(matching.used[0], matching.used[matching.used.length - 1] + 1);
+  const problems = forms
+    .filter((form) => form !== "term" || forms.length === 1)
+    .map((form) => {
+      const basis = basisOf(form, setting, matched, "middles");
+      const basisRows = basisRowsOf(basis, reports);
+      return { ...logLinkRegression(matching, basis, basisRows, sample), basisRows };
+    });
+  const { problem, best, form } = fitBestForm(problems, reconstruction, sbar);
+  return { ...given, basis: problem.basis, basisRows: problem.basisRows, best, form };
+}
+
 export function fitGradients(request: FitRequest): GradientFit {
   const { options } = request;
   const setting = readSetting("gradient", request, bindWithoutBeta(request));
@@ -156,29 +173,5 @@ export function fitGradients(request: FitRequest): GradientFit {
     rateVariances,
     sbar === null ? null : sample.sharesOf(reconstruction.at(sbar)),
   );
-  // The smoother cannot follow school terms.
-  const forms = candidateForms(setting, ledger, matching.used.length * matching.independentShare);
-  const matched = reports.slice(matching.used[0], matching.used[matching.used.length - 1] + 1);
-  const problems = forms
-    .filter((form) => form !== "term" || forms.length === 1)
-    .map((form) => {
-      const basis = basisOf(form, setting, matched, "middles");
-      const basisRows = basisRowsOf(basis, reports);
-      return { ...logLinkRegression(matching, basis, basisRows, sample), basisRows };
-    });
-  const { problem, best, form } = fitBestForm(problems, reconstruction, sbar);
-  const { basis, basisRows } = problem;
-  return {
-    ...data,
-    matching,
-    rateVariances,
-    reconstruction,
-    sbar,
-    sample,
-    basis,
-    basisRows,
-    best,
-    form,
-    warnings,
-  };
+  return matchForms({ ...data, matching, rateVariances, reconstruction, sbar, sample, warnings });
 }

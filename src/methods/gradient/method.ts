@@ -35,7 +35,7 @@ import { bootstrap, rematch } from "./bootstrap.ts";
 import { fitGradients, type GradientFit, LEAST_MEAN } from "./core.ts";
 import type { GradientDetails, GradientRow } from "./details.ts";
 import { type Estimator, estimatorOf, type Quantities, SINGLE } from "./quantities.ts";
-import { fitWarnings } from "./warnings.ts";
+import { fitWarnings, formWarnings } from "./warnings.ts";
 
 function checkPositive({ setting, best }: GradientFit, { first }: Estimator, { beta }: Quantities): void {
   const i = beta.findIndex((value) => !(value > 0 && value < Infinity));
@@ -169,6 +169,7 @@ async function fit(request: FitRequest, context: RunContext): Promise<MethodResu
       ...shown.warnings,
       ...reconstructionWarnings(ledger, reconstruction, best.state, smoothers),
       ...fitWarnings(gradient, estimate, drawn, level),
+      ...(request.estimatesOnly ? [] : formWarnings(gradient, meanBeta)),
       ...unexplainedReports(fitted, request.series),
     ],
     details,

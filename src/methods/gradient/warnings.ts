@@ -1,10 +1,12 @@
 import type { Warning } from "../../common/warning.ts";
 import { formatNumber } from "../../common/wording.ts";
 import { mean } from "../../numerics/summaries.ts";
+import type { Interval } from "../result.ts";
 import { freeBetaWarnings, unidentifiedSbar } from "../shared/reconstruction/findings.ts";
+import { missedSeasonWarnings } from "../shared/reconstruction/missed-season.ts";
 import { type Bootstrap, DRAWS } from "./bootstrap.ts";
-import { type GradientFit, LEAST_MEAN } from "./core.ts";
-import type { Quantities } from "./quantities.ts";
+import { type GradientFit, LEAST_MEAN, matchForms } from "./core.ts";
+import { estimatorOf, type Quantities, SINGLE } from "./quantities.ts";
 
 const MOST_CORRELATION = 0.3;
 /** Misses count where they are this share of the removal rate, and this many times the smoother's own error. */
@@ -34,6 +36,14 @@ function mismatchWarnings(gradient: GradientFit, { effective }: Quantities): War
   if (!(share > LARGE_MISS.share && miss > LARGE_MISS.errors * rootMean((t) => rateVariances[t]))) return [];
   const message = `The model misses the growth of the counts by about ${formatNumber(share, 2)} in Rt, more than their noise explains. Beta may change otherwise than its form allows: compare with another --beta, such as smooth, or with --method laplace.`;
   return [{ code: "poor-match", message }];
+}
+
+export function formWarnings(gradient: GradientFit, meanBeta: Interval): Warning[] {
+  return missedSeasonWarnings(gradient, meanBeta, (setting) => {
+    const other = matchForms({ ...gradient, setting });
+    const { single } = estimatorOf(other, "log-link").estimate(other.sample, other.best);
+    return { best: other.best, meanBeta: single[SINGLE.meanBeta] };
+  });
 }
 
 export function fitWarnings(

@@ -31,6 +31,8 @@ export class Collocation {
   /** The variance of each misfit at lambda = 1, and the part of it that is the chance of single events. */
   readonly allowed: Float64Array;
   readonly chance: Float64Array;
+  /** Of the Gauss points. */
+  readonly times: number[] = [];
   private readonly initial: AlongPath;
   private readonly points: AlongPath;
   private readonly reports: AlongPath[];
@@ -54,7 +56,7 @@ export class Collocation {
     this.outputs = new Float64Array(this.misfits + rows.length * model.observations.length);
     this.allowed = new Float64Array(this.misfits).fill(START_VARIANCE, 0, size);
     this.chance = new Float64Array(this.misfits);
-    const times: number[] = [];
+    const { times } = this;
     for (let piece = 0; piece < knots.length - 1; piece++) {
       const length = knots[piece + 1] - knots[piece];
       for (let g = 0; g < POINTS; g++) {

@@ -13,6 +13,7 @@ import type { Trial } from "./cascade.ts";
 import type { LambdaTrial, ProfilingDetails } from "./details.ts";
 import { comeInRuns, fittedRows } from "./fitted.ts";
 import { horizonOf } from "./forward-error.ts";
+import { missedSeasonWarnings } from "./missed-season.ts";
 import { searchProfiles } from "./search.ts";
 import { pathDfOf } from "./smoothed.ts";
 import { smoothedStates } from "./states.ts";
@@ -34,6 +35,8 @@ async function fit(request: FitRequest, context: RunContext): Promise<MethodResu
   const { optimum, smoothed, lambda, settled } = search.stage;
   const { model, values } = optimum;
   const df = effectiveParameters(optimum);
+  // This reads the path's misfits, which finding the covariances moves.
+  const missedSeason = missedSeasonWarnings(smoothed);
   const { found, assumed } = await covariancesOf(search.stage, context);
   // A given lambda is taken at its word, so that the intervals too become those of trajectory matching.
   const used = request.options.lambda === undefined ? found : assumed;
@@ -67,6 +70,7 @@ async function fit(request: FitRequest, context: RunContext): Promise<MethodResu
     warnings: [
       ...search.warnings,
       ...profilingWarnings(search.stage, { covariance, trials, meanBeta, widening }),
+      ...missedSeason,
       ...unexplainedReports(fitted, series),
       ...(comeInRuns(fitted) ? patternedResiduals(fitted, "Try another --beta, or --method laplace.") : []),
     ],

@@ -56,8 +56,8 @@ async function firstStage(model: Model, count: number, context: RunContext): Pro
 
 /**
  * The criterion favours parameters that free the path, and a search from a small lambda can be drawn off to
- * them. Where that shows, or where it costs little, a stiff path is tried afresh. It wins
- *  if it predicts clearly better.
+ * them. Where that shows, or where it costs little, a stiff path is tried afresh. It wins if it
+ * predicts clearly better.
  */
 async function searchFrom(first: Stage, context: RunContext): Promise<Trial[]> {
   const trials = await searchLambda(first, context);

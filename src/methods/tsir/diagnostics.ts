@@ -4,6 +4,7 @@ import { formatNumber } from "../../common/wording.ts";
 import { saturatedLogLik } from "../../numerics/regression-families.ts";
 import { mean } from "../../numerics/summaries.ts";
 import type { SmootherName } from "../../numerics/trend-smoothers.ts";
+import type { Interval } from "../result.ts";
 import { rowValue } from "../shared/reconstruction/basis.ts";
 import {
   compareSmoothers,
@@ -11,9 +12,10 @@ import {
   type SmootherRow,
   unidentifiedSbar,
 } from "../shared/reconstruction/findings.ts";
+import { missedSeasonWarnings } from "../shared/reconstruction/missed-season.ts";
 import { reconstruct } from "../shared/reconstruction/reconstruct.ts";
 import { refit, type SbarFit, searchSbar } from "../shared/reconstruction/sbar-fit.ts";
-import type { TsirFit } from "./core.ts";
+import { fitTsir, type TsirFit } from "./core.ts";
 import type { LyapunovExponents, TsirDetails } from "./details.ts";
 import { meanBetaOf, meanPopulation } from "./estimates.ts";
 import type { PlausibleFits } from "./intervals.ts";
@@ -27,6 +29,8 @@ const NOMINAL_CYCLE = 26;
 /** Outside these, alpha speaks of noise in the counts more than of mixing. */
 const USUAL_ALPHAS = [0.8, 1.1];
 const MANY_ZEROS = 0.25;
+/** A larger share of the newborn dying susceptible is too large to leave out unremarked. */
+const NOTABLE_DEATHS = 0.15;
 
 export function smootherRows(tsir: TsirFit): SmootherRow[] {
   const { links, problem, best, sbar } = tsir;
@@ -119,12 +123,25 @@ export function lyapunovExponents(
   };
 }
 
-export function fitWarnings(
-  { links, best, problem, sbar }: TsirFit,
-  { profile }: PlausibleFits,
-  alpha: number,
-): Warning[] {
-  const warnings = freeBetaWarnings(problem.basis, sbar);
+export function formWarnings(tsir: TsirFit, meanBeta: Interval): Warning[] {
+  return missedSeasonWarnings({ ...tsir, ledger: tsir.links.ledger }, meanBeta, (setting) => {
+    const other = fitTsir({ ...tsir, setting });
+    return { best: other.best, meanBeta: meanBetaOf(other, other.best) };
+  });
+}
+
+/** The classical model has no deaths, which matters little only where few stay susceptible for long. */
+function ignoredDeathWarnings({ setting: { mu }, links: { ledger }, best, step }: TsirFit): Warning[] {
+  if (ledger.options.deathRate || mu === 0) return [];
+  const share = (mu * step * mean(best.state.susceptibles)) / mean(ledger.rows.map(({ births }) => births));
+  if (!(share > NOTABLE_DEATHS)) return [];
+  const message = `TSIR takes everyone born to be infected in the end, but with sbar ${formatNumber(best.state.sbar)} many would die susceptible. Rho is then too low, and the level of beta may be too. Give the death rate to allow for them: --set mu=${formatNumber(mu)} is the birth rate.`;
+  return [{ code: "deaths-ignored", message }];
+}
+
+export function fitWarnings(tsir: TsirFit, { profile }: PlausibleFits, alpha: number): Warning[] {
+  const { links, best, problem, sbar } = tsir;
+  const warnings = [...freeBetaWarnings(problem.basis, sbar), ...ignoredDeathWarnings(tsir)];
   if (profile?.upperEnd === "bound") warnings.push(unidentifiedSbar("highest"));
   else if (profile?.lowerEnd === "bound") warnings.push(unidentifiedSbar("lowest"));
   if (links.alpha === null && (alpha < USUAL_ALPHAS[0] || alpha > USUAL_ALPHAS[1])) {

@@ -11,6 +11,7 @@ import { fitTsir, prepareTsir, type TsirFit } from "./core.ts";
 import type { TsirDetails } from "./details.ts";
 import {
   fitWarnings,
+  formWarnings,
   infectionProbabilities,
   lyapunovExponents,
   regressionSummary,
@@ -94,6 +95,7 @@ async function fit(request: FitRequest, context: RunContext): Promise<MethodResu
       ...shown.warnings,
       ...reconstructionWarnings(links.ledger, reconstruction, best.state, smoothers),
       ...fitWarnings(tsir, plausible, map.alpha),
+      ...(request.estimatesOnly ? [] : formWarnings(tsir, tables.derived.meanBeta)),
       ...unexplainedReports(fitted, { ...request.series, rows: links.ledger.rows }),
     ],
     details,

@@ -96,18 +96,19 @@ export function basisOf(form: string, setting: Setting, rows: Tally[], where: "m
   return { form, size, roughness, at, span, cycle: periodic && seasons ? tabulate(seasons) : null };
 }
 
+/** True where there are enough cycles, and enough reports in each, to show a seasonal pattern. */
+export function spansCycles({ seasons }: Setting, { rows }: Ledger): boolean {
+  const span = rows[rows.length - 1].end - rows[0].start;
+  return seasons !== null && span >= 2 * seasons.period && seasons.period >= (4 * span) / rows.length;
+}
+
 /** The form that is given, or those among which `auto` chooses. */
-export function candidateForms(
-  setting: Setting,
-  { rows, cases }: Ledger,
-  independentPoints: number,
-): string[] {
+export function candidateForms(setting: Setting, ledger: Ledger, independentPoints: number): string[] {
   const { beta, seasons, series, rho } = setting;
   if (beta.varies !== "auto") return [beta.varies];
-  const span = rows[rows.length - 1].end - rows[0].start;
-  const repeats =
-    seasons !== null && span >= 2 * seasons.period && seasons.period >= (4 * span) / rows.length;
-  const hasTerms = repeats && (seasons.calendar || beta.holidays !== undefined);
+  const { rows, cases } = ledger;
+  const repeats = spansCycles(setting, ledger);
+  const hasTerms = repeats && (seasons?.calendar || beta.holidays !== undefined);
   // Where one outbreak uses up the susceptibles, a drift in beta and the method's own error look alike.
   const depletes = sum(cases) / (rho ?? 1) > DEPLETED_SHARE * rows[0].population;
   const mayDrift = independentPoints >= (isRecurrent(series) ? 12 : depletes ? 30 : 4);
