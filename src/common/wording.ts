@@ -39,3 +39,8 @@ export function formatNumber(value: number, figures = 3): string {
 export function formatWhole(value: number): string {
   return String(Math.round(value)).replace(/\B(?=(\d{3})+$)/g, ",");
 }
+
+/** "1 row", "1,200 rows". */
+export function counted(count: number, noun: string): string {
+  return `${Number.isInteger(count) ? formatWhole(count) : formatNumber(count)} ${noun}${count === 1 ? "" : "s"}`;
+}

@@ -1,6 +1,7 @@
 // A file as a table with a time for each row, and the parts of it that are series.
+import { counted } from "../common/wording.ts";
 import { MAX_REPORTS, tooManyRows } from "./limits.ts";
-import { counted, type Log, quote } from "./log.ts";
+import { type Log, quote } from "./log.ts";
 import type { DataInput, ReadContext, ReadOptions } from "./options.ts";
 import { bodyRows, checkWidths } from "./table/body.ts";
 import { isNumber } from "./table/cells.ts";

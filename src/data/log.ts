@@ -1,5 +1,4 @@
 import type { Warning } from "../common/warning.ts";
-import { formatNumber, formatWhole } from "../common/wording.ts";
 
 /** What a reader tells the user: notes on what it understood, warnings for repairs and doubts. */
 export class Log {
@@ -27,9 +26,4 @@ export class Log {
 export function quote(text: string): string {
   const shown = text.length > 60 ? `${text.slice(0, 57)}...` : text;
   return `"${shown.replace(/\p{Cc}/gu, " ")}"`;
-}
-
-/** "1 row", "1,200 rows". */
-export function counted(count: number, noun: string): string {
-  return `${Number.isInteger(count) ? formatWhole(count) : formatNumber(count)} ${noun}${count === 1 ? "" : "s"}`;
 }

@@ -1,7 +1,7 @@
 // The fits of a batch side by side, for the terminal, the overview page and CSV.
 
 import type { Warning } from "../common/warning.ts";
-import { formatNumber, listInWords } from "../common/wording.ts";
+import { counted, formatNumber, listInWords } from "../common/wording.ts";
 import { mean, median } from "../numerics/summaries.ts";
 import { type Batch, hasConverged, isFailure, isFit, type NamedFit } from "../workflows/batch.ts";
 import { describeCoupling } from "./batch-coupling.ts";
@@ -11,7 +11,7 @@ import { perUnit } from "./toolkit/axes.ts";
 import { type CsvCell, formatCsv } from "./toolkit/csv.ts";
 import type { Table } from "./toolkit/section.ts";
 import { textTable } from "./toolkit/table.ts";
-import { countOf, formatInterval, formatPercent, joinParagraphs, wrapText } from "./toolkit/text.ts";
+import { formatInterval, formatPercent, joinParagraphs, wrapText } from "./toolkit/text.ts";
 
 const FIRST_QUANTITIES = ["meanBeta", "R0", "rho"];
 
@@ -91,7 +91,7 @@ export function describeOutcomes({ fits }: Batch): string {
   const parts = [`${converged} converged`];
   if (unconverged > 0) parts.push(`${unconverged} did not converge`);
   if (failed > 0) parts.push(`${failed} could not be fitted`);
-  return `Of ${countOf(fits.length, "fit")}, ${listInWords(parts)}.`;
+  return `Of ${counted(fits.length, "fit")}, ${listInWords(parts)}.`;
 }
 
 /** A fit in doubt would often set an end of the range, so it is left out. */

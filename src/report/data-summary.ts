@@ -1,12 +1,12 @@
 // What `betafit data` prints.
 import type { Warning } from "../common/warning.ts";
-import { formatNumber, listInWords } from "../common/wording.ts";
+import { counted, formatNumber, listInWords } from "../common/wording.ts";
 import { DAYS_IN, type TimeUnit } from "../data/clock.ts";
 import type { SeriesOutcome } from "../data/read.ts";
 import { meanReportLength, type Report, type Series } from "../data/series.ts";
 import { terminalPlot } from "./terminal-plot.ts";
 import { textTable } from "./toolkit/table.ts";
-import { bulleted, countOf, joinParagraphs, TERMINAL_WIDTH, wrapText } from "./toolkit/text.ts";
+import { bulleted, joinParagraphs, TERMINAL_WIDTH, wrapText } from "./toolkit/text.ts";
 
 export interface DataDocument {
   series: {
@@ -66,7 +66,7 @@ function describeStep(series: Series): string {
   if (equalSteps && timeUnit && clock.originYear !== null && range.includes(" to ")) {
     const perYear = DAYS_IN.year / DAYS_IN[timeUnit] / meanReportLength(series);
     const months = Math.round(12 / perYear);
-    if (perYear < 12.5) return countOf(months, "month");
+    if (perYear < 12.5) return counted(months, "month");
     return `1/${Math.round(perYear)} year`;
   }
   return timeUnit ? `${range} ${timeUnit}${range === "1" ? "" : "s"}` : range;
@@ -141,7 +141,7 @@ export function summariseData(outcomes: readonly SeriesOutcome[], warnings: read
     bulleted("How it was read", notes),
     wrapText(
       codes
-        ? `Repairs and doubts, in ${countOf(warnings.length, "warning")}: ${codes}.`
+        ? `Repairs and doubts, in ${counted(warnings.length, "warning")}: ${codes}.`
         : "Nothing was repaired.",
     ),
   ]).trimEnd();

@@ -1,4 +1,4 @@
-import { formatNumber } from "../common/wording.ts";
+import { counted, formatNumber } from "../common/wording.ts";
 import type { StudyResult, StudyRow } from "../workflows/study/result.ts";
 import { curveFigures, kindsFigures, profileFigures } from "./study-curves.ts";
 import { groupBy, inScenario, performanceFigure } from "./study-performance.ts";
@@ -14,7 +14,7 @@ import {
 } from "./toolkit/section.ts";
 import { svgFiles } from "./toolkit/svg.ts";
 import { formatCell } from "./toolkit/table.ts";
-import { countOf, formatPercent, printable, wrapText } from "./toolkit/text.ts";
+import { formatPercent, printable, wrapText } from "./toolkit/text.ts";
 
 export const STUDY_FILES = ["result.json", "study.csv", "runs.csv", "report.html"] as const;
 
@@ -51,7 +51,7 @@ const byQuantity = ({ rows }: StudyResult): StudyRow[][] =>
 function keyTo({ level, rows }: StudyResult): string {
   const rough =
     rows[0].runs < FEW_RUNS
-      ? ` With only ${countOf(rows[0].runs, "run")}, the errors, the coverage and any verdict are rough.`
+      ? ` With only ${counted(rows[0].runs, "run")}, the errors, the coverage and any verdict are rough.`
       : "";
   return `± is the Monte Carlo standard error. Coverage is of ${formatPercent(level)} intervals, and a fit that gave an error counts as a miss. Seconds are for one fit.${rough}`;
 }
@@ -122,7 +122,7 @@ function studyPage(result: StudyResult): Page {
   const claims = findings.map(({ claim, holds, evidence }) => [claim, verdictOf(holds), evidence]);
   return {
     title: `Simulation study: ${study}`,
-    subtitle: `${countOf(rows[0].runs, "run")} with seed ${provenance.seed}, by betafit ${provenance.version}`,
+    subtitle: `${counted(rows[0].runs, "run")} with seed ${provenance.seed}, by betafit ${provenance.version}`,
     lead: description || undefined,
     sections: [
       warningsSection(warnings),

@@ -1,11 +1,11 @@
-import { formatNumber } from "../common/wording.ts";
+import { counted, formatNumber } from "../common/wording.ts";
 import type { FitResult } from "../methods/result.ts";
 import { answerOf } from "./fit/answer.ts";
 import { describeFit, seriesName } from "./fit/subject.ts";
 import { fitStatistics, quantitiesOf, quantityTable } from "./fit/tables.ts";
 import { methodReportOf } from "./method-reports.ts";
 import { textTable } from "./toolkit/table.ts";
-import { bulleted, countOf, joinParagraphs, wrapText } from "./toolkit/text.ts";
+import { bulleted, joinParagraphs, wrapText } from "./toolkit/text.ts";
 
 function parameterLines(result: FitResult): string[] {
   const quantities = quantitiesOf(result);
@@ -23,7 +23,7 @@ function parameterLines(result: FitResult): string[] {
 export async function summariseFit(result: FitResult): Promise<string> {
   const { assumptions, warnings } = result;
   const codes = [...new Set(warnings.map(({ code }) => code))].join(", ");
-  const caution = `This result comes with ${countOf(warnings.length, "warning")}: ${codes}.`;
+  const caution = `This result comes with ${counted(warnings.length, "warning")}: ${codes}.`;
   return joinParagraphs([
     wrapText(answerOf(result)),
     wrapText(`${seriesName(result)}: ${describeFit(result)}`),

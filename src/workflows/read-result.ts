@@ -34,7 +34,7 @@ function parseJson(text: string, file?: string): unknown {
 
 /** Says what else a document is, where it is not one fit in a format that this version knows. */
 function checkKind(value: unknown, file?: string): void {
-  const { format, fits, method } = (value ?? {}) as Record<string, unknown>;
+  const { format, fits, method, rows } = (value ?? {}) as Record<string, unknown>;
   if (typeof format === "number" && format > FORMAT) {
     throw new InputError({
       code: "newer-format",
@@ -45,11 +45,13 @@ function checkKind(value: unknown, file?: string): void {
   }
   if (Array.isArray(fits)) {
     refuse(
-      "This holds several fits, from --by or compare.",
+      "This holds several fits, and one is needed here.",
       { file },
-      "Give the result.json of one of them.",
+      "Give the result.json of one of them; a batch has each under places/.",
     );
   }
+  if (Array.isArray(rows))
+    refuse("This is a forecast, a study or a simulation, not the result of a fit.", { file });
   if (format === undefined || method === undefined) refuse("This is not the result of a fit.", { file });
 }
 

@@ -34,6 +34,16 @@ describeWithShared("the default fit of real series", () => {
     );
   });
 
+  test("a season is found where every form fits poorly without drift", () => {
+    const flags = "--where town=Manchester --infectious-period 14d --replicates 1 --particles 64";
+    const { details } = betafitJson([
+      "fit",
+      sharedPath("data/measles/england-wales.csv"),
+      ...flags.split(" "),
+    ]);
+    expect(details.form.candidates[0].form).toBe("seasonal + drifting rho");
+  });
+
   test("Germany's Rt fell below 1 in the spring of 2020", () => {
     const file = sharedPath("data/surveillance/owid-covid.csv");
     const flags = "--where location=Germany --cases new_cases --population 83e6 --infectious-period 6d";

@@ -43,6 +43,15 @@ describe("the choice of form", () => {
     expect(rmse).toBeLessThan(0.08);
   });
 
+  test("a peak late in the season has its phase there, not below zero", async () => {
+    const truth = { population: 5e6, births: 3846, period: 26, beta: "sinusoid", until: 104 };
+    const set = { gamma: 1, b0: 19, b1: 0.15, phase: 0.7, s0: 0.053, I0: 3000, k: 50 };
+    const { rows } = await simulate({ ...truth, set });
+    const series = await readSeries(rows, { cases: "cases", population: 5e6, births: 3846 });
+    const { phase } = (await fit(series, { period: 26, beta: "sinusoid", set: { gamma: 1 } })).parameters;
+    expect(phase.estimate).toBeCloseTo(0.7, 1);
+  });
+
   test("given breaks recover each level", async () => {
     expect((await fitTruth("lockdown", { beta: "breaks:30,80" })).rmse).toBeLessThan(0.04);
   });

@@ -35,6 +35,7 @@ it.each([
   ["null", "not the result of a fit"],
   ['{"logLik": -3}', "not the result of a fit"],
   ['{"fits": []}', "several fits"],
+  ['{"format": 1, "method": "laplace", "rows": []}', "This is a forecast"],
   ['{"format": 2}', "has format 2, and this version of betafit reads only format 1. Update betafit."],
   [stored((r) => delete r.fitted), '"fitted" is missing'],
   [stored((r) => (r.transmission[3].beta = "<b>")), '"transmission[3].beta" must be a number'],

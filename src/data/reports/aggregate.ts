@@ -1,6 +1,7 @@
 import { InputError } from "../../common/errors.ts";
+import { counted } from "../../common/wording.ts";
 import { DAYS_IN } from "../clock.ts";
-import { counted, type Log } from "../log.ts";
+import type { Log } from "../log.ts";
 import type { ReadOptions } from "../options.ts";
 import { weekStart } from "../time/calendar.ts";
 import { chooseWeeks, type Scale } from "../time/timeline.ts";

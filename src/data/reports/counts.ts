@@ -1,6 +1,6 @@
 // Repairs and doubts that concern the counts of a series.
-import { formatNumber } from "../../common/wording.ts";
-import { counted, type Log, quote } from "../log.ts";
+import { counted, formatNumber } from "../../common/wording.ts";
+import { type Log, quote } from "../log.ts";
 import type { ReadOptions } from "../options.ts";
 import type { Layout } from "../table/layouts.ts";
 import { namesAverage, namesMultiple, namesRate, namesRunningTotal } from "../table/names.ts";

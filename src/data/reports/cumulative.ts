@@ -1,6 +1,6 @@
 // From running totals to the count of each report.
-import { formatNumber, listInWords } from "../../common/wording.ts";
-import { counted, type Log, quote } from "../log.ts";
+import { counted, formatNumber, listInWords } from "../../common/wording.ts";
+import { type Log, quote } from "../log.ts";
 import { yearOf } from "../time/calendar.ts";
 import { type Draft, edgeAt, indicesWhere, labelOf, regroup, type Values } from "./draft.ts";
 

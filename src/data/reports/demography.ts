@@ -1,9 +1,9 @@
 // Births and population: from columns with gaps, and from files with times of their own.
 import { InputError } from "../../common/errors.ts";
-import { formatNumber } from "../../common/wording.ts";
+import { counted, formatNumber } from "../../common/wording.ts";
 import { lastAtMost } from "../../numerics/summaries.ts";
 import { DAYS_IN } from "../clock.ts";
-import { counted, type Log, quote } from "../log.ts";
+import { type Log, quote } from "../log.ts";
 import { namesYearly } from "../table/names.ts";
 import { readNumbers } from "../table/numbers.ts";
 import { placeOf, type Table } from "../table/table.ts";

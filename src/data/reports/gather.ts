@@ -1,7 +1,9 @@
 // From the rows of one series to its values on a grid of reports.
+
 import { InputError } from "../../common/errors.ts";
+import { counted } from "../../common/wording.ts";
 import { type Options, type Part, requireTimes } from "../dataset.ts";
-import { counted, type Log, quote } from "../log.ts";
+import { type Log, quote } from "../log.ts";
 import { parseNumber } from "../table/cells.ts";
 import type { Layout } from "../table/layouts.ts";
 import { readNumbers } from "../table/numbers.ts";

@@ -1,7 +1,8 @@
 import { InputError } from "../../common/errors.ts";
+import { counted } from "../../common/wording.ts";
 import { DAYS_IN, dayOfDecimalYear } from "../clock.ts";
 import { MAX_REPORTS, tooManyReports } from "../limits.ts";
-import { counted, type Log, quote } from "../log.ts";
+import { type Log, quote } from "../log.ts";
 import type { ReadOptions } from "../options.ts";
 import { isMissing } from "../table/cells.ts";
 import { readNumbers } from "../table/numbers.ts";

@@ -1,8 +1,9 @@
 import { InputError } from "../../common/errors.ts";
+import { counted } from "../../common/wording.ts";
 import { openRecords } from "../formats/open.ts";
 import type { FileRecord, Records } from "../formats/records.ts";
 import { MAX_ROWS, tooManyRows } from "../limits.ts";
-import { counted, type Log, quote } from "../log.ts";
+import { type Log, quote } from "../log.ts";
 import type { DataInput, ReadContext, ReadOptions } from "../options.ts";
 import { isNumber, readingsOf } from "./cells.ts";
 import { findHeader, hasRowNames, isComment } from "./header.ts";

@@ -1,5 +1,6 @@
 import { InputError } from "../../common/errors.ts";
-import { counted, type Log, quote } from "../log.ts";
+import { counted } from "../../common/wording.ts";
+import { type Log, quote } from "../log.ts";
 import {
   type DecimalMark,
   isMissing,

@@ -98,7 +98,7 @@ function searchDetails({
 
 async function fit(request: FitRequest, context: RunContext): Promise<MethodResult> {
   const { level, seed, estimatesOnly } = request;
-  const beginning = beginningOf(request);
+  const beginning = await beginningOf(request, context);
   const search = await searchMaximum(request, beginning, context);
   const { plan, estimate } = search;
   const { model, problem } = plan;

@@ -110,8 +110,9 @@ async function runAll(
   beginning: Beginning,
   context: RunContext,
 ): Promise<{ plan: Plan; outputs: ClimbOutput[] }> {
-  const { options, seed } = request;
   const { model, tilts, warm } = beginning;
+  const { seed } = request;
+  const options = { ...request.options, warmStart: warm !== null };
   const count = options.starts ?? DEFAULT_STARTS;
   const starts = warm ? Array.from({ length: count }, () => warm) : coldStarts(beginning, count, seed);
   const df = request.warmStart?.df ?? starts[0].length;

@@ -113,7 +113,7 @@ function tablesWithPaths(fit: Estimated, pairs: readonly { point: number[]; path
 
 async function fit(request: FitRequest, context: RunContext): Promise<MethodResult> {
   const { options, level, seed, estimatesOnly } = request;
-  const beginning = beginningOf(request);
+  const beginning = await beginningOf(request, context);
   const launch = await launchChains(request, beginning, options.chains ?? DEFAULT_CHAINS, context);
   const sample = await samplePosterior(request, launch, context);
   const { model, problem } = launch;

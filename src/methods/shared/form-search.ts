@@ -19,7 +19,7 @@ import { withEachDrift } from "./drift.ts";
 import { curveWithOpenJumps, findJumps } from "./jump-fit.ts";
 import { type Fitter, findOptimum, type Optimum, RACE_TOLERANCE, type Weighed, weigh } from "./optimum.ts";
 import { estimatedIn } from "./posterior.ts";
-import { courseOf, transferValues } from "./transfer.ts";
+import { courseOf, transferValues, withPhasesWrapped } from "./transfer.ts";
 
 export interface FormFit {
   optimum: Optimum;
@@ -174,20 +174,36 @@ async function searchForms(search: Search, name: string, entry: VaryingEntry): P
   return found;
 }
 
+/** A constant beta can win only because the fits without drift were all poor, so the season gets a second chance. */
+async function seasonBesideDrift(
+  search: Search,
+  [name, entry]: [string, VaryingEntry],
+  drifting: Candidate,
+): Promise<Candidate[]> {
+  const { spec, series } = drifting.optimum.model;
+  const model = bindModel(withEntries(spec, { [name]: { ...entry, varies: "seasonal" } }), series);
+  return fitCandidate(search, model, name, drifting.form.replace("constant", "seasonal"), drifting);
+}
+
 /** Drift could be mistaken for a trend in beta, so the best form without a trend is given the chance too. */
 async function driftingCandidates(
-  { fitter, context }: Search,
+  search: Search,
   found: readonly Candidate[],
-  isOpen: boolean,
+  open?: [string, VaryingEntry],
 ): Promise<Candidate[]> {
+  const { fitter, context } = search;
   const repeats = ({ form }: Candidate): boolean => form === "constant" || PERIODIC_FORMS.includes(form);
   const drifting: Candidate[] = [];
   for (const base of new Set([ranked(found)[0], ...ranked(found.filter(repeats)).slice(0, 1)])) {
-    const mayTrend = isOpen && repeats(base) && base.form !== "constant";
+    const mayTrend = open?.[0] === "beta" && repeats(base) && base.form !== "constant";
     for (const { added, ...better } of await withEachDrift(base, mayTrend, fitter, context))
       drifting.push({ ...better, form: `${base.form} + ${added}` });
   }
-  return drifting;
+  const level = drifting.find(({ form }) => form.startsWith("constant"));
+  const hasSeason = found.some(({ form }) => form === "seasonal");
+  return open && level && hasSeason
+    ? [...drifting, ...(await seasonBesideDrift(search, open, level))]
+    : drifting;
 }
 
 /** The name of the form that a model's beta has. */
@@ -219,10 +235,12 @@ export async function fitForms(request: FitRequest, fitter: Fitter, context: Run
   const search = { request, fitter, context };
   const open = openEntry(request.spec);
   const found = open ? await searchForms(search, ...open) : [await fitAsGiven(search)];
-  const drifting = fitter.allowsDrift ? await driftingCandidates(search, found, open?.[0] === "beta") : [];
+  const drifting = fitter.allowsDrift ? await driftingCandidates(search, found, open) : [];
   const all = ranked([...found, ...drifting]);
-  const { model, likelihood, values, weights } = all[0].optimum;
-  const optimum = (await findOptimum(model, likelihood, values, context, { weights })) ?? all[0].optimum;
+  const { model, likelihood, weights } = all[0].optimum;
+  const optimum =
+    (await findOptimum(model, likelihood, withPhasesWrapped(all[0].optimum), context, { weights })) ??
+    all[0].optimum;
   const candidates = all.map((each) => ({
     form: each.form,
     logMarginalLikelihood: each.evidence,

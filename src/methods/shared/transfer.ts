@@ -9,6 +9,7 @@ import type { Curve, Model } from "../../model/model.ts";
 import { cholesky, solveCholesky, zeros } from "../../numerics/linear.ts";
 import { fromUnconstrained, type Range, toUnconstrained } from "../../numerics/range.ts";
 import { clamp, mean } from "../../numerics/summaries.ts";
+import type { Optimum } from "./optimum.ts";
 
 export interface Fitted {
   model: Model;
@@ -111,4 +112,19 @@ export function transferValues(
     if (course) followCourse(model, name, course, values);
   }
   return values;
+}
+
+/** A peak just before the new year stays a little below 0, so that its phase is near that of one just after. */
+const EARLIEST_PHASE = -0.1;
+
+/** The values with each self-started phase moved by whole cycles into the one that users expect. */
+export function withPhasesWrapped({ model, values, likelihood, score }: Optimum): Float64Array {
+  const wrapped = values.map((value, i) => {
+    const { name, needsStart, range } = model.parameters[i];
+    const isPhase = needsStart && /(^|_)phase$/.test(name) && !range.some(Number.isFinite);
+    return isPhase ? value - Math.floor(value - EARLIEST_PHASE) : value;
+  });
+  // A user's own parameter of that name need not be in cycles.
+  const isSame = wrapped.every((value, i) => value === values[i]);
+  return isSame || Math.abs(likelihood.logLik(wrapped) - score.logLik) < 1e-4 ? wrapped : values;
 }

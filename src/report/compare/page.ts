@@ -1,3 +1,4 @@
+import { counted } from "../../common/wording.ts";
 import { READ_OPTIONS } from "../../data/options.ts";
 import type { MethodName } from "../../methods/options.ts";
 import { type ComparedFit, type Comparison, fitsOf } from "../../workflows/compare/compare.ts";
@@ -8,7 +9,6 @@ import { builtInOf } from "../fit/meanings.ts";
 import { readingSection } from "../fit/provenance.ts";
 import { seriesName } from "../fit/subject.ts";
 import { cautionsOf, listOf, type Page, type Section, warningsSection } from "../toolkit/section.ts";
-import { countOf } from "../toolkit/text.ts";
 import { dataFigures, transmissionFigures } from "./figures.ts";
 import { levelFigure } from "./intervals.ts";
 import { aicVerdicts, likelihoodSentences } from "./likelihoods.ts";
@@ -115,7 +115,7 @@ export function comparisonPage(comparison: Comparison): Page {
     title: fits.length > 0 ? `Fits compared: ${seriesName(fits[0])}` : "Fits compared",
     subtitle:
       fits.length > 0
-        ? `${countOf(comparison.fits.length, "fit")} of the same ${countOf(fits[0].provenance.data.rows.length, "report")}`
+        ? `${counted(comparison.fits.length, "fit")} of the same ${counted(fits[0].provenance.data.rows.length, "report")}`
         : undefined,
     lead: [verdictOf(comparison, findings), ...aicVerdicts(fits)].join(" "),
     sections: sections.filter(({ blocks }) => blocks.length > 0),

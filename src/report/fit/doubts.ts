@@ -30,7 +30,17 @@ const ON_THE_LEVEL: readonly Doubt[] = [
     "That level rests on an infectious period that was only assumed: see the warnings.",
   ],
   [
-    ["level-depends-on-drift", "smoothers-disagree", "beta-mimics-susceptibles"],
+    ["assumed-all-susceptible"],
+    "That level holds only if everyone was susceptible at the start: see the warnings.",
+  ],
+  [
+    [
+      "level-depends-on-drift",
+      "smoothers-disagree",
+      "beta-mimics-susceptibles",
+      "missed-season",
+      "deaths-ignored",
+    ],
     "That level is less certain than its interval says: see the warnings.",
   ],
 ];

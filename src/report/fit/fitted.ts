@@ -1,4 +1,4 @@
-import { formatWhole } from "../../common/wording.ts";
+import { counted, formatWhole } from "../../common/wording.ts";
 import { middleOf } from "../../data/series.ts";
 import type { MethodName } from "../../methods/options.ts";
 import type { FitResult, FittedRow } from "../../methods/result.ts";
@@ -6,7 +6,7 @@ import { lastAtMost, quantiles } from "../../numerics/summaries.ts";
 import { timeAxis } from "../toolkit/axes.ts";
 import { MOST_DOTS } from "../toolkit/curve-plot.ts";
 import type { Figure, Section } from "../toolkit/section.ts";
-import { countOf, formatPercent } from "../toolkit/text.ts";
+import { formatPercent } from "../toolkit/text.ts";
 import { curveFigure } from "./curve-figure.ts";
 
 export interface DatedRow extends FittedRow {
@@ -58,7 +58,7 @@ function coverageSentence(rows: readonly FittedRow[], level: number): string {
   if (inside.length === 0) return "";
   const count = inside.filter(Boolean).length;
   const share = Math.round((100 * count) / inside.length);
-  return `The ${formatPercent(level)} band holds ${formatWhole(count)} of ${countOf(inside.length, "report")} (${share}%).`;
+  return `The ${formatPercent(level)} band holds ${formatWhole(count)} of ${counted(inside.length, "report")} (${share}%).`;
 }
 
 export function samplingNote(rows: readonly FittedRow[]): string {

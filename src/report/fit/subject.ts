@@ -1,9 +1,9 @@
 // What was fitted to what, in words.
+import { counted } from "../../common/wording.ts";
 import type { Series } from "../../data/series.ts";
 import type { MethodName } from "../../methods/options.ts";
 import type { FitResult } from "../../methods/result.ts";
 import { timeAxis } from "../toolkit/axes.ts";
-import { countOf } from "../toolkit/text.ts";
 
 export const METHOD_IN_WORDS: Readonly<Record<MethodName, string>> = {
   laplace: "state-space likelihood",
@@ -28,7 +28,7 @@ export function describeReports({ rows, clock }: Series): string {
   const axis = timeAxis(clock);
   const [first, last] = [rows[0], rows[rows.length - 1]].map(({ date, time }) => date ?? axis.describe(time));
   const missing = rows.filter(({ cases }) => cases === null).length;
-  return `${countOf(rows.length, "report")}${missing > 0 ? ` (${missing} missing)` : ""}, ${first} to ${last}`;
+  return `${counted(rows.length, "report")}${missing > 0 ? ` (${missing} missing)` : ""}, ${first} to ${last}`;
 }
 
 /** "548 reports, 1920-01-01 to 1940-12-17; model sir; method laplace (…)". */

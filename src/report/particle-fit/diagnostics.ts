@@ -1,5 +1,5 @@
 // What the particle filter says of a fit: where it struggles, the hidden states, and the model left to itself.
-import { formatNumber } from "../../common/wording.ts";
+import { counted, formatNumber } from "../../common/wording.ts";
 import { describeReport } from "../../data/series.ts";
 import type { FitResult } from "../../methods/result.ts";
 import type { ParticleDetails } from "../../methods/shared/particle-fit/details.ts";
@@ -8,7 +8,7 @@ import { timeAxis } from "../toolkit/axes.ts";
 import { curvePlot } from "../toolkit/curve-plot.ts";
 import { COLOURS } from "../toolkit/palette.ts";
 import type { Block, Figure, LegendEntry, Section } from "../toolkit/section.ts";
-import { countOf, formatLogLik, formatPercent } from "../toolkit/text.ts";
+import { formatLogLik, formatPercent } from "../toolkit/text.ts";
 
 const MOST_STATES_SHOWN = 12;
 const RUN_COLOURS = [COLOURS.red, COLOURS.green, COLOURS.purple];
@@ -21,12 +21,12 @@ function filterFigures(
 ): Figure[] {
   const { reports, particles, replicates, dt } = filter;
   const x = timeAxis(data.clock);
-  const counted = new Set(fitted.filter((row) => row.observed !== null).map(({ time }) => time));
-  const observed = [...reports.keys()].filter((r) => counted.has(reports[r].time));
+  const countedAt = new Set(fitted.filter((row) => row.observed !== null).map(({ time }) => time));
+  const observed = [...reports.keys()].filter((r) => countedAt.has(reports[r].time));
   const course = (
     read: (row: (typeof reports)[number]) => number | null,
   ): { x: number; estimate: number | null }[] =>
-    reports.map((row, r) => ({ x: data.rows[r].time, estimate: counted.has(row.time) ? read(row) : null }));
+    reports.map((row, r) => ({ x: data.rows[r].time, estimate: countedAt.has(row.time) ? read(row) : null }));
   const worst = observed.reduce(
     (a, b) => (reports[b].effectiveSize < reports[a].effectiveSize ? b : a),
     observed[0] ?? 0,
@@ -38,7 +38,7 @@ function filterFigures(
       kind: "figure",
       name: "effective-size",
       title: "Effective sample size of the filter",
-      caption: `How many of ${countOf(particles, "particle")} carry weight at each report, averaged over ${countOf(replicates, "filter")} with a time step of ${formatNumber(dt)}. It drops where a count surprises the model; the least is ${formatNumber(reports[worst].effectiveSize)}, in ${describeReport(data.rows[worst])}.`,
+      caption: `How many of ${counted(particles, "particle")} carry weight at each report, averaged over ${counted(replicates, "filter")} with a time step of ${formatNumber(dt)}. It drops where a count surprises the model; the least is ${formatNumber(reports[worst].effectiveSize)}, in ${describeReport(data.rows[worst])}.`,
       plot: curvePlot({
         x,
         yLabel: "Particles",

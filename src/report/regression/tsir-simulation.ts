@@ -1,6 +1,6 @@
 // What the fitted TSIR map does when it is run.
 
-import { formatNumber } from "../../common/wording.ts";
+import { counted, formatNumber } from "../../common/wording.ts";
 import { dateAt } from "../../data/clock.ts";
 import type { FitResult } from "../../methods/result.ts";
 import type { SimulatedRow, TsirDetails } from "../../methods/tsir/details.ts";
@@ -9,7 +9,6 @@ import { timeAxis } from "../toolkit/axes.ts";
 import { formatCsv } from "../toolkit/csv.ts";
 import { COLOURS } from "../toolkit/palette.ts";
 import type { Block, Figure, OutputFile, Section } from "../toolkit/section.ts";
-import { countOf } from "../toolkit/text.ts";
 
 const PROCESS_IN_WORDS = {
   deterministic: "without noise",
@@ -58,7 +57,7 @@ export function simulationSection(result: FitResult, details: TsirDetails): Sect
   const { process, initial, restarts, forward, stepAhead, forwardR2, stepAheadR2 } = details.simulation;
   const start = `${formatNumber(initial.susceptibles)} susceptibles and ${formatNumber(initial.infections)} infections (${initial.fitted ? "fitted" : "as reconstructed"})`;
   const restarted =
-    restarts.length > 0 ? `, and restarted from the data after ${countOf(restarts.length, "fade-out")}` : "";
+    restarts.length > 0 ? `, and restarted from the data after ${counted(restarts.length, "fade-out")}` : "";
   const blocks = [
     simulatedFigure(result, forward, {
       name: "forward",
@@ -100,7 +99,7 @@ export function lyapunovSection({ level, provenance }: FitResult, details: TsirD
       curveFigure({
         name: "lyapunov",
         title: "Local Lyapunov exponent",
-        caption: `The fastest growth of a small relative disturbance over the next ${countOf(window, "generation")}. Where it is high, the course is hardest to predict. A window with no cases in some report has none.`,
+        caption: `The fastest growth of a small relative disturbance over the next ${counted(window, "generation")}. Where it is high, the course is hardest to predict. A window with no cases in some report has none.`,
         level,
         x: timeAxis(provenance.data.clock),
         yLabel: "Exponent (per generation)",

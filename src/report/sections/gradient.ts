@@ -1,3 +1,4 @@
+import { counted } from "../../common/wording.ts";
 import type { GradientDetails } from "../../methods/gradient/details.ts";
 import type { FitResult } from "../../methods/result.ts";
 import { normalQuantile } from "../../numerics/special.ts";
@@ -12,7 +13,7 @@ import { perUnit, timeAxis } from "../toolkit/axes.ts";
 import { curvePlot } from "../toolkit/curve-plot.ts";
 import { COLOURS } from "../toolkit/palette.ts";
 import type { Figure } from "../toolkit/section.ts";
-import { countOf, formatPercent, wrapText } from "../toolkit/text.ts";
+import { formatPercent, wrapText } from "../toolkit/text.ts";
 
 const FORM_IN_WORDS = {
   "log-link": "beta(t) times the susceptible share",
@@ -22,7 +23,7 @@ const FORM_IN_WORDS = {
 
 function describeMatching({ gradients, knots, gradientForm, draws }: GradientDetails): string {
   const matched = gradients.filter((row) => row.matched).length;
-  return `The counts were smoothed with ${countOf(knots, "knot")}, and ${countOf(matched, "gradient")} regressed on ${FORM_IN_WORDS[gradientForm]}. The intervals come from ${draws} redrawn series.`;
+  return `The counts were smoothed with ${counted(knots, "knot")}, and ${counted(matched, "gradient")} regressed on ${FORM_IN_WORDS[gradientForm]}. The intervals come from ${draws} redrawn series.`;
 }
 
 function courseFigure({ level, provenance, timeUnit }: FitResult, { gradients }: GradientDetails): Figure {

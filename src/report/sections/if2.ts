@@ -1,3 +1,4 @@
+import { counted } from "../../common/wording.ts";
 import type { If2Details, Run } from "../../methods/if2/details.ts";
 import type { FitResult } from "../../methods/result.ts";
 import { quantiles } from "../../numerics/summaries.ts";
@@ -9,7 +10,7 @@ import type { Domain } from "../toolkit/band.ts";
 import { curvePlot } from "../toolkit/curve-plot.ts";
 import { COLOURS } from "../toolkit/palette.ts";
 import type { Figure, Panel, Table } from "../toolkit/section.ts";
-import { countOf, formatLogLik, wrapText } from "../toolkit/text.ts";
+import { formatLogLik, wrapText } from "../toolkit/text.ts";
 
 const MOST_RUNS_SHOWN = 12;
 const MOST_PANELS = 17;
@@ -125,7 +126,7 @@ function searchSentences(
   { runs, iterations, particles, warmStartLogLik }: If2Details,
 ): string[] {
   const used = runs.filter((run) => run.used).length;
-  const work = `${countOf(runs.length, "run")} of ${countOf(iterations, "iteration")} with ${countOf(particles, "particle")}`;
+  const work = `${counted(runs.length, "run")} of ${counted(iterations, "iteration")} with ${counted(particles, "particle")}`;
   const sentences = [
     `IF2 made ${work}${runs.length > 1 ? `; the estimate is ${used > 1 ? `the mean of ${used}` : "the best"}` : ""}.`,
   ];

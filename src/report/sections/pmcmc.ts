@@ -1,4 +1,4 @@
-import { formatNumber } from "../../common/wording.ts";
+import { counted, formatNumber } from "../../common/wording.ts";
 import type { PmcmcDetails } from "../../methods/pmcmc/details.ts";
 import type { FitResult } from "../../methods/result.ts";
 import { tracersOf } from "../../methods/shared/particle-fit/traced.ts";
@@ -12,7 +12,7 @@ import { benchmarkSentences, filterSections } from "../particle-fit/diagnostics.
 import { histogramPanel, traceLegend, tracePanel } from "../particle-fit/traces.ts";
 import { formatCsv } from "../toolkit/csv.ts";
 import type { Figure, OutputFile, Table } from "../toolkit/section.ts";
-import { countOf, wrapText } from "../toolkit/text.ts";
+import { wrapText } from "../toolkit/text.ts";
 
 const MOST_PANELS = 18;
 /** The steps of one chain in a trace plot: with more, the last chain hides the others. */
@@ -132,7 +132,7 @@ function samplingSentences({
   estimate,
 }: PmcmcDetails): string[] {
   const { rHat, bulkEss, tailEss } = worstOf(mixing);
-  const work = `${countOf(chains, "chain")} of ${countOf(iterations, "step")} after a warm-up of ${warmUp}, with ${countOf(particles, "particle")}`;
+  const work = `${counted(chains, "chain")} of ${counted(iterations, "step")} after a warm-up of ${warmUp}, with ${counted(particles, "particle")}`;
   return [
     `Particle MCMC ran ${work}, and accepted ${Math.round(100 * mean(acceptance))}%.`,
     rHat !== null &&

@@ -1,4 +1,4 @@
-import { formatNumber } from "../../common/wording.ts";
+import { counted, formatNumber } from "../../common/wording.ts";
 import type { FitResult } from "../../methods/result.ts";
 import type { StartRow, TrajectoryDetails } from "../../methods/trajectory/details.ts";
 import type { BandName } from "../../methods/trajectory/options.ts";
@@ -9,7 +9,7 @@ import type { MethodReport } from "../method-report.ts";
 import { timeAxis } from "../toolkit/axes.ts";
 import { COLOURS } from "../toolkit/palette.ts";
 import type { Block, Figure } from "../toolkit/section.ts";
-import { countOf, formatBounds, formatInterval, wrapText } from "../toolkit/text.ts";
+import { formatBounds, formatInterval, wrapText } from "../toolkit/text.ts";
 
 const BAND_IN_WORDS: Readonly<Record<BandName, string>> = {
   delta: "by the delta method",
@@ -23,7 +23,7 @@ function trajectoryFigures(result: FitResult, trajectory: TrajectoryDetails["tra
   const draws =
     effectiveDraws === null || bands !== "weighted"
       ? ""
-      : ` (worth ${countOf(Math.round(effectiveDraws), "draw")})`;
+      : ` (worth ${counted(Math.round(effectiveDraws), "draw")})`;
   return fittedColumns(result).map(({ column, rows, suffix }) => {
     const means = trajectory.rows.filter((row) => row.column === column);
     const caption = `The expected report, with its band ${BAND_IN_WORDS[bands]}${draws}. It leaves out the scatter of the reports, so many lie outside it. ${samplingNote(rows)}`;

@@ -1,4 +1,4 @@
-import { formatNumber } from "../../common/wording.ts";
+import { counted, formatNumber } from "../../common/wording.ts";
 import type { FitResult } from "../../methods/result.ts";
 import type { TsirDetails } from "../../methods/tsir/details.ts";
 import { mean } from "../../numerics/summaries.ts";
@@ -15,7 +15,7 @@ import { lyapunovSection, simulationFile, simulationSection } from "../regressio
 import { timeAxis } from "../toolkit/axes.ts";
 import { COLOURS } from "../toolkit/palette.ts";
 import type { Block, Figure } from "../toolkit/section.ts";
-import { countOf, formatInterval, formatLogLik, wrapText } from "../toolkit/text.ts";
+import { formatInterval, formatLogLik, wrapText } from "../toolkit/text.ts";
 
 const FAMILY_IN_WORDS = {
   normal: "normal errors on the log scale",
@@ -27,7 +27,7 @@ const RAW_SCALE =
   "Raw beta is that of i' = beta·S·i^alpha / N, per generation. It moves with alpha, and is neither a rate nor R0.";
 
 function describeRegression({ regression: { family, links } }: TsirDetails): string {
-  return `The regression has ${countOf(links, "pair")} of successive generations, with ${FAMILY_IN_WORDS[family]}.`;
+  return `The regression has ${counted(links, "pair")} of successive generations, with ${FAMILY_IN_WORDS[family]}.`;
 }
 
 function rawBetaBlock(result: FitResult, details: TsirDetails): Block {

@@ -1,4 +1,4 @@
-import { formatNumber, formatWhole } from "../../common/wording.ts";
+import { formatNumber } from "../../common/wording.ts";
 
 /** Control characters can drive a terminal and are not allowed in XML; direction overrides disguise text. */
 const UNPRINTABLE = /[^\P{Cc}\n]|[\p{Cs}\u202a-\u202e\u2066-\u2069\ufffe\uffff]/gu;
@@ -49,10 +49,6 @@ export function bulleted(heading: string, items: readonly string[]): string[] {
 export function joinParagraphs(paragraphs: readonly (readonly string[])[]): string {
   const texts = paragraphs.filter((lines) => lines.length > 0).map((lines) => lines.join("\n"));
   return `${printable(texts.join("\n\n"))}\n`;
-}
-
-export function countOf(count: number, noun: string): string {
-  return `${formatWhole(count)} ${noun}${count === 1 ? "" : "s"}`;
 }
 
 /** 0.95 is "95%". */

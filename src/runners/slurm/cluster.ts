@@ -1,7 +1,8 @@
 // The jobs of one folder: submitting them, and noticing those that are lost.
+
 import { randomBytes } from "node:crypto";
 import { FitError, InputError } from "../../common/errors.ts";
-import { counted } from "../../data/log.ts";
+import { counted } from "../../common/wording.ts";
 import { arrayLimit, cancelJobs, hasEnded, listJobs, type QueuedJob, SlurmError, submit } from "./client.ts";
 import { describeEnding } from "./explain.ts";
 import { describeArray, jobScript, logPath, slurmFolder } from "./job.ts";

@@ -1,6 +1,6 @@
 import { existsSync, readFileSync } from "node:fs";
 import { FitError } from "../../common/errors.ts";
-import { counted } from "../../data/log.ts";
+import { counted } from "../../common/wording.ts";
 import { logPath } from "./job.ts";
 import type { Loss } from "./ledger.ts";
 

@@ -1,5 +1,6 @@
 // Where a fit by particle filter begins: at the laplace fit, or at the model's own starts.
 import { InputError } from "../../../common/errors.ts";
+import type { RunContext } from "../../../common/task.ts";
 import type { Warning } from "../../../common/warning.ts";
 import { gaussianLikelihood } from "../../../engines/gaussian/likelihood.ts";
 import type { Likelihood } from "../../../engines/likelihood.ts";
@@ -16,12 +17,13 @@ import { withTilts } from "../evidence.ts";
 import { formOf } from "../form-search.ts";
 import { estimatedIn, toPoint, toValues, type Weights } from "../posterior.ts";
 import { startingPoints } from "../starts.ts";
-import { scalarsOf } from "./problem.ts";
+import { evaluatePoints } from "./evaluate.ts";
+import { problemAt, scalarsOf } from "./problem.ts";
 
 export interface Beginning {
   /** With the form and the penalty weight of each curve settled. */
   model: Model;
-  /** The laplace fit; null with `--warm-start off`. */
+  /** The laplace fit; null with `--warm-start off`, and where no particle can follow the counts there. */
   warm: Float64Array | null;
   /** The user's starts, completed from the data. */
   cold: Float64Array[];
@@ -97,7 +99,40 @@ function offBounds(model: Model, likelihood: Likelihood, optimum: Float64Array):
   return point;
 }
 
-export function beginningOf({ spec, series, options, warmStart }: FitRequest): Beginning {
+/** The particles that try a warm start: few at first, as they nearly always do. */
+const TRIAL_PARTICLES = [256, 8192];
+
+const COLD_INSTEAD: Warning = {
+  code: "warm-start-failed",
+  message:
+    "No particle could follow the counts at the estimates of the laplace fit, so the search began at the model's own starts, as with --warm-start off.",
+};
+
+/** The Gaussian filter lets a fraction of one infective bridge a fade-out, which no particle can. */
+async function canBeFiltered(
+  { options, seed }: FitRequest,
+  model: Model,
+  point: Float64Array,
+  context: RunContext,
+): Promise<boolean> {
+  const problem = problemAt(model, point, options);
+  for (const particles of TRIAL_PARTICLES) {
+    const effort = { particles, replicates: 1 };
+    const [{ failure }] = await evaluatePoints(
+      problem,
+      [point],
+      effort,
+      deriveSeed(seed, "warm start"),
+      context,
+      "Trying the start",
+    );
+    if (failure?.code !== "filter-failed") return true;
+  }
+  return false;
+}
+
+export async function beginningOf(request: FitRequest, context: RunContext): Promise<Beginning> {
+  const { spec, series, options, warmStart } = request;
   const given = bindModel(spec, series);
   const form = warmStart?.details.form ?? { chosen: formOf(given, options.beta), candidates: [] };
   if (!warmStart?.fittedModel)
@@ -107,13 +142,16 @@ export function beginningOf({ spec, series, options, warmStart }: FitRequest): B
   const values = startingValues(model);
   const point = toPoint(model, values);
   const score = curvesOf(model).some(({ penalty }) => penalty) ? likelihood.score(values) : null;
+  const warm = options.warmStart === false ? null : offBounds(model, likelihood, point);
+  const fails = warm !== null && !(await canBeFiltered(request, model, warm, context));
+  const inherited = warmStart.warnings.filter(({ code }) => INHERITED_WARNINGS.includes(code));
   return {
     model,
-    warm: options.warmStart === false ? null : offBounds(model, likelihood, point),
+    warm: fails ? null : warm,
     cold: coldPoints(unfitted(model, given)),
     tilts: score ? withTilts({ model, point, score }, likelihood, new Map()) : new Map(),
     form,
-    warnings: warmStart.warnings.filter(({ code }) => INHERITED_WARNINGS.includes(code)),
+    warnings: fails ? [COLD_INSTEAD, ...inherited] : inherited,
   };
 }
 
