@@ -52,6 +52,18 @@ describe("the choice of form", () => {
     expect(phase.estimate).toBeCloseTo(0.7, 1);
   });
 
+  test("jumps that are asked for do not run through every count", async () => {
+    for (const seed of [1, 2, 3, 4]) {
+      const { series } = await drawSeries(TRUTHS["weekly-lockdown"], seed);
+      const { df } = await fit(series, {
+        ...TRUTHS["weekly-lockdown"].options,
+        beta: "jumps",
+        particles: 64,
+      });
+      expect(df).toBeLessThan(20);
+    }
+  });
+
   test("given breaks recover each level", async () => {
     expect((await fitTruth("lockdown", { beta: "breaks:30,80" })).rmse).toBeLessThan(0.04);
   });

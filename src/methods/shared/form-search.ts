@@ -5,7 +5,7 @@ import type { Warning } from "../../common/warning.ts";
 import { cyclesIn, meanReportLength } from "../../data/series.ts";
 import { bindModel } from "../../model/bind.ts";
 import { variablesIn } from "../../model/expression/tree.ts";
-import { isVarying, type VaryingEntry } from "../../model/file.ts";
+import { entryOf, isVarying, type VaryingEntry } from "../../model/file.ts";
 import { withEntries } from "../../model/fitted.ts";
 import { PERIODIC_FORMS, parseForm } from "../../model/forms/form.ts";
 import { curvesOf } from "../../model/inputs.ts";
@@ -221,14 +221,23 @@ function openEntry(spec: ModelSpec): [string, VaryingEntry] | undefined {
   )[0];
 }
 
-async function fitAsGiven({
-  request: { spec, series, options },
-  fitter,
-  context,
-}: Search): Promise<Candidate> {
-  const model = bindModel(spec, series);
-  const optimum = await fitter.fitAfresh(model, fitter.likelihoodOf(model), "Fitting");
-  return { form: formOf(model, options.beta), ...(await completed(optimum, context)) };
+/** Fitted freely, the short levels of `jumps` can run through every count. So it begins at a walk, as under `auto`. */
+async function fitJumpsFromWalk(search: Search, model: Model, name: string): Promise<Candidate[]> {
+  const { spec, series } = model;
+  const { start, range } = entryOf(spec.file, name) as VaryingEntry;
+  const walk = bindModel(withEntries(spec, { [name]: { varies: "walk", start, range } }), series);
+  const leader = weigh(await search.fitter.fitAfresh(walk, search.fitter.likelihoodOf(walk), "Fitting"));
+  return fitCandidate(search, model, name, "jumps", { form: "walk", ...leader });
+}
+
+async function fitAsGiven(search: Search): Promise<Candidate> {
+  const { request, fitter, context } = search;
+  const model = bindModel(request.spec, request.series);
+  const curve = curveWithOpenJumps(model);
+  const [jumps] = curve?.form === "jumps" ? await fitJumpsFromWalk(search, model, curve.name) : [];
+  const fitted =
+    jumps ?? (await completed(await fitter.fitAfresh(model, fitter.likelihoodOf(model), "Fitting"), context));
+  return { ...fitted, form: formOf(model, request.options.beta) };
 }
 
 export async function fitForms(request: FitRequest, fitter: Fitter, context: RunContext): Promise<FormFit> {
