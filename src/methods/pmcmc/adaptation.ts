@@ -1,6 +1,6 @@
 // Fits the proposal to the draws of the warm-up. A few hundred draws must correct what is wrong in many dimensions
 // without spoiling what is right: each change is shrunk by its Monte Carlo error, and kept only if the proposal's
-// density then follows the posterior's more closely.
+// density then follows the posterior's more closely at draws that it was not fitted to.
 import { cholesky, dot } from "../../numerics/linear.ts";
 import { effectiveSize } from "../../numerics/mixing.ts";
 import { normalCdf } from "../../numerics/special.ts";
@@ -57,7 +57,7 @@ function composed(
   return null;
 }
 
-/** New centres and factors, from bold to cautious. */
+/** New centres and factors, one for each of the `CAUTIONS`. */
 function refits(map: NormalMap, draws: Draws): NormalMap[] {
   const moments = columnsOf(map, draws, map.centre.length).map(({ values, worth }) => {
     const [centre, spread] = [mean(values), Math.sqrt(variance(values))];
@@ -68,9 +68,9 @@ function refits(map: NormalMap, draws: Draws): NormalMap[] {
       scores: values.map((z) => (z - centre) / spread / Math.sqrt(values.length - 1)),
     };
   });
-  if (!moments.every(({ spread }) => spread > 1e-8)) return [];
+  if (!moments.every(({ spread }) => spread > 1e-8)) return CAUTIONS.map(() => map);
   const correlations = moments.map((a, i) => moments.slice(0, i).map((b) => dot(a.scores, b.scores)));
-  return CAUTIONS.flatMap((caution) => {
+  return CAUTIONS.map((caution) => {
     const threshold = caution * (1 + Math.log(moments.length));
     // Breiman's (1995) garrote: what lies within its noise goes, and what lies far beyond it stays whole.
     const shrunk = (estimate: number, noise: number): number =>
@@ -83,7 +83,7 @@ function refits(map: NormalMap, draws: Draws): NormalMap[] {
         row.map((r, j) => shrunk(r, (1 - r * r) ** 2 / Math.min(moments[i].worth, moments[j].worth))),
       ),
     );
-    return found ?? [];
+    return found ?? map;
   });
 }
 
@@ -120,12 +120,28 @@ function oddsFrom(stretches: readonly Travelled[]): number[] {
   );
 }
 
+function judgesOf(draws: Draws): Draw[] {
+  const sound = draws.flat().filter(({ logPosterior }) => logPosterior > -Infinity);
+  return sound.filter((_, i) => i % Math.ceil(sound.length / MOST_JUDGES) === 0);
+}
+
+/**
+ * The best of some maps, by fitting each to half of the draws and judging it on the others. Judged on its own draws,
+ * a map would grow too narrow wherever they happen to be, and the chains would stick beyond them.
+ */
+function crossValidated(draws: Draws, candidates: (draws: Draws) => NormalMap[]): NormalMap {
+  const halves = [0, 1].map((half) =>
+    draws.map((chain) => chain.filter((_, i) => Math.floor((2 * i) / chain.length) === half)),
+  );
+  const [first, second] = halves.map((half, h) =>
+    candidates(half).map((map) => mismatch(map, judgesOf(halves[1 - h]))),
+  );
+  const gaps = first.map((gap, i) => gap + second[i]);
+  return candidates(draws)[gaps.reduce((best, gap, i) => (gap < gaps[best] ? i : best), 0)];
+}
+
 /** `latest` are the chains' stretches under `proposal`; `draws` may reach further back. */
 export function adapted(proposal: Proposal, draws: Draws, latest: readonly Travelled[]): Proposal {
-  const sound = draws.flat().filter(({ logPosterior }) => logPosterior > -Infinity);
-  const judges = sound.filter((_, i) => i % Math.ceil(sound.length / MOST_JUDGES) === 0);
-  const closest = (maps: readonly NormalMap[]): NormalMap =>
-    maps.map((map) => ({ map, gap: mismatch(map, judges) })).reduce((a, b) => (b.gap < a.gap ? b : a)).map;
-  const moved = closest([proposal, ...refits(proposal, draws)]);
-  return { ...closest([moved, rewarped(moved, draws)]), odds: oddsFrom(latest) };
+  const moved = crossValidated(draws, (some) => [proposal, ...refits(proposal, some)]);
+  return { ...crossValidated(draws, (some) => [moved, rewarped(moved, some)]), odds: oddsFrom(latest) };
 }

@@ -50,7 +50,7 @@ export const HOPELESS_VARIANCE = 20;
 const AMPLE = { rHat: 1.02, ess: 400 };
 /** Short of these, a fit has not converged. By default it then runs on, to this multiple of its limit. */
 export const ENOUGH = { rHat: 1.05, ess: 100 };
-const OVERTIME = 2;
+const OVERTIME = 4;
 
 interface Lengths {
   warmUp: number;
@@ -239,7 +239,7 @@ export async function samplePosterior(
         mixing,
       };
     }
-    steps = Math.min((done < most ? most : limit) - done, 100 * Math.ceil(done / 200));
+    steps = Math.min(most * Math.floor(done / most + 1) - done, 100 * Math.ceil(done / 200));
     if (chains[0].length > MOST_KEPT && chains[0].length % 2 === 0) {
       chains = chains.map((chain) => chain.filter((_, i) => i % 2 === 1));
       thin *= 2;
